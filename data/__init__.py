@@ -1,0 +1,1 @@
+"""The simulated example project and the cases from the source papers."""

@@ -1,0 +1,1 @@
+"""Entry points: the Prefect flows, scheduling and the command line."""

@@ -1,0 +1,45 @@
+"""Words for users, in the project's language.
+
+English stands in the code. `locales/<language>.toml` maps each English text to its translation.
+"""
+
+import tomllib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import cache
+from pathlib import Path
+
+LOCALES = Path(__file__).with_name("locales")
+_current = ContextVar("language", default="en")
+
+
+def languages() -> list[str]:
+    """The languages that a project can ask for."""
+    return ["en", *sorted(path.stem for path in LOCALES.glob("*.toml"))]
+
+
+@cache
+def catalogue(language: str) -> dict[str, str]:
+    """English text to translated text."""
+    if language == "en":
+        return {}
+    return tomllib.loads((LOCALES / f"{language}.toml").read_text(encoding="utf-8"))
+
+
+@contextmanager
+def speaking(language: str) -> Iterator[None]:
+    """Make `tr` answer in this language, in this thread."""
+    token = _current.set(language)
+    try:
+        yield
+    finally:
+        _current.reset(token)
+
+
+def tr(text: str, /, **values: object) -> str:
+    """Translate `text`, then fill in its `{placeholders}`.
+
+    Pass a literal: a test collects these calls and checks every catalogue against them.
+    """
+    return catalogue(_current.get()).get(text, text).format(**values)

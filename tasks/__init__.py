@@ -1,0 +1,1 @@
+"""The steps of a night, as Prefect tasks that do the I/O and call the library."""
