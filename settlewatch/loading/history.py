@@ -6,7 +6,7 @@ from typing import Literal
 
 from settlewatch.days import Floats
 
-LoadState = Literal["unknown", "loading", "constant", "vacuum_lost", "unloaded"]
+LoadState = Literal["unknown", "loading", "constant", "unconfirmed", "vacuum_lost", "unloaded"]
 
 
 @dataclass(frozen=True)
@@ -38,6 +38,8 @@ class LoadHistory:
         lapses: (first day, last day) of each spell without the required vacuum.
         known_until_day: For vacuum, the last reading: later days are not counted as preloading.
         reason: For any state but `constant`, a sentence on what was seen and what to do.
+        counted_from_day: Where preloading began before `start_day`: a long loss of vacuum
+            restarts the fits, but the days before it still count.
     """
 
     state: LoadState = "unknown"
@@ -47,11 +49,13 @@ class LoadHistory:
     lapses: tuple[tuple[float, float], ...] = ()
     known_until_day: float = math.inf
     reason: str = ""
+    counted_from_day: float | None = None
 
     def preload_days(self, day: float) -> float:
         """Days under the full load by `day`, without the lapses."""
         if self.start_day is None:
             return 0.0
+        since = self.start_day if self.counted_from_day is None else self.counted_from_day
         until = min(day, self.known_until_day, math.inf if self.end_day is None else self.end_day)
-        lost = sum(max(0.0, min(b, until) - max(a, self.start_day)) for a, b in self.lapses)
-        return max(0.0, until - self.start_day - lost)
+        lost = sum(max(0.0, min(b, until) - max(a, since)) for a, b in self.lapses)
+        return max(0.0, until - since - lost)

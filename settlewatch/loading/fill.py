@@ -1,0 +1,140 @@
+"""The load history that fill heights or ground levels give."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from settlewatch.days import to_date
+from settlewatch.language import tr
+from settlewatch.loading.history import Lift, LoadHistory, LoadReadings
+from settlewatch.loading.plan import LoadPlan
+from settlewatch.loading.steps import Heights, Step, find_steps
+from settlewatch.record import Record
+
+_NO_FILL_M = 0.1
+# A smaller drop may be regrading, so it holds the zone and does not close it.
+_UNLOADING_SHARE = 0.15
+_UNLOADING_M = 1.0
+
+
+def fill_history(
+    readings: LoadReadings, plan: LoadPlan, full_day: float | None, settled: Record | None
+) -> LoadHistory | None:
+    """What the fill or ground readings say, or None if they show no load.
+
+    `full_day` is the day of full load that the plan gives, if it has passed.
+    """
+    heights = _heights(readings, settled)
+    if heights is None:
+        return None
+    steps = find_steps(heights, plan.fill_tolerance_m)
+    first_day, first_m = float(heights.days[0]), float(heights.height_m[0])
+    if first_m > _NO_FILL_M:
+        steps = _with_first_fill(steps, first_day, first_m)
+    if not steps:
+        return None
+    weight = plan.unit_weight_kn_m3
+    lifts = tuple(Lift(s.start_day, s.end_day, (s.to_m - s.from_m) * weight) for s in steps)
+    if full_day is not None:
+        # A lift first seen at the survey after the given date was placed by that date.
+        seen = heights.days[min(heights.days.searchsorted(full_day), len(heights.days) - 1)]
+        steps = [s for s in steps if (s.end_day > seen if s.rises else s.end_day > full_day)]
+    top, drops = _last_loading(steps)
+    newest_day = float(heights.days[-1])
+    if full_day is None and (short := _short_of_design(readings, plan)):
+        return LoadHistory("loading", lifts, reason=short)
+    history = LoadHistory("constant", lifts, top.end_day if top else full_day)
+    if drops:
+        return _after_drop(history, drops, newest_day)
+    if top and top.may_continue(newest_day):
+        reason = tr("the fill was still rising on {date}.", date=to_date(top.end_day).isoformat())
+        return LoadHistory("loading", lifts, reason=reason)
+    return history
+
+
+def _heights(readings: LoadReadings, settled: Record | None) -> Heights | None:
+    """Fill thickness where it is read, since it does not sink. Otherwise the ground's rise."""
+    has_fill, has_ground = np.isfinite(readings.fill_m), np.isfinite(readings.ground_m)
+    fills, grounds = np.count_nonzero(has_fill), np.count_nonzero(has_ground)
+    if fills and 2 * fills >= grounds:
+        fill_m = readings.fill_m[has_fill]
+        if not grounds or fill_m.any():
+            return Heights(readings.days[has_fill], fill_m)
+    if not grounds:
+        return None
+    days, ground_m = readings.days[has_ground], readings.ground_m[has_ground]
+    if settled is None or not len(settled):
+        return Heights(days, ground_m - ground_m[0], is_ground=True)
+    sunk_m = np.interp(days, settled.days, settled.settlement_mm) / 1000
+    return Heights(days, ground_m + sunk_m - (ground_m[0] + sunk_m[0]), True, sunk_m)
+
+
+def _with_first_fill(steps: list[Step], day: float, height_m: float) -> list[Step]:
+    """Fill that was there at the first reading counts as placed on that day."""
+    return [Step(day, day, 0.0, steps[0].from_m if steps else height_m, 0.0), *steps]
+
+
+def _last_loading(steps: list[Step]) -> tuple[Step | None, list[Step]]:
+    """The last lift of the preload, and the drops since.
+
+    Fill placed after unloading, such as a pavement, is a new preload only once it is back near
+    the earlier height.
+    """
+    top: Step | None = None
+    drops: list[Step] = []
+    for step in steps:
+        if not step.rises:
+            drops.append(step)
+        elif not drops or step.to_m > drops[0].from_m - _unloading_m(drops[0]):
+            top, drops = step, []
+    return top, drops
+
+
+def _unloading_m(drop: Step) -> float:
+    share_m = _UNLOADING_SHARE * drop.from_m
+    return min(_UNLOADING_M, max(share_m, 2 * drop.tolerance_m))
+
+
+def _after_drop(history: LoadHistory, drops: list[Step], newest_day: float) -> LoadHistory:
+    first = drops[0]
+    fell_m = first.from_m - min(drop.to_m for drop in drops)
+    date = to_date(first.end_day).isoformat()
+    history = replace(history, end_day=first.start_day)
+    if first.end_day == newest_day and first.readings == 1:
+        reason = tr(
+            "the fill reads {drop:.1f} m lower on {date}. Check that reading, or give "
+            "unloaded_date if the load has come off.",
+            drop=fell_m,
+            date=date,
+        )
+        # Until it is confirmed it is no lift, so it excuses no jump in the plate's readings.
+        return replace(history, state="unconfirmed", lifts=history.lifts[:-1], reason=reason)
+    if fell_m >= _unloading_m(first):
+        reason = tr("{drop:.1f} m of fill had come off by {date}.", drop=fell_m, date=date)
+        return replace(history, state="unloaded", reason=reason)
+    reason = tr(
+        "the fill has been {drop:.1f} m lower since {date}. Give unloaded_date if unloading has "
+        "begun, or that date as full_load_date if this is now the full load.",
+        drop=fell_m,
+        date=date,
+    )
+    return replace(history, state="unconfirmed", reason=reason)
+
+
+def _short_of_design(readings: LoadReadings, plan: LoadPlan) -> str:
+    """A sentence if the fill or the ground has not yet reached its design height."""
+    for values, design_m in (
+        (readings.fill_m, plan.design_fill_m),
+        (readings.ground_m, plan.design_ground_m),
+    ):
+        if design_m is None or not len(known := values[np.isfinite(values)]):
+            continue
+        # The second highest, so that one typo does not reach it.
+        reached_m = float(np.sort(known)[-2:][0])
+        if reached_m < design_m - (plan.fill_tolerance_m or 2 * _NO_FILL_M):
+            return tr(
+                "the fill has reached {reached:.1f} m of the {design:.1f} m designed.",
+                reached=reached_m,
+                design=design_m,
+            )
+    return ""
