@@ -1,0 +1,1 @@
+"""Design calculations: staged loading, design settlement and riprap beds."""
