@@ -1,0 +1,27 @@
+"""Which files are worth reading."""
+
+import os
+from pathlib import Path
+
+_UNFINISHED = ".part .partial .crdownload .download .filepart .tmp .temp .bak .swp .lock .xlk"
+_OTHER_KINDS = (
+    ".pdf .doc .docx .odt .rtf .wps .ppt .pptx .md .rst .jpg .jpeg .png .gif .bmp .tif .tiff "
+    ".heic .webp .svg .mp4 .mov .avi .dwg .dxf .dgn .dwl .dwl2 .kml .kmz .lnk .url .exe .dll "
+    ".bat .py .toml .ini .db"
+)
+_PASSED_OVER = frozenset(f"{_UNFINISHED} {_OTHER_KINDS}".split())
+_NOTES = frozenset({"readme", "read me", "license", "licence", "说明", "leesmij", "leeme"})
+
+
+def is_survey_file(path: str | os.PathLike[str]) -> bool:
+    """False for lock, hidden and half-downloaded files, and for documents, photos and drawings.
+
+    Anything else counts, so that a survey in an unknown format is refused and not overlooked.
+    """
+    file = Path(Path(path).name.lower())
+    return not (
+        file.name.startswith(("~", "."))
+        or file.name.endswith("~")
+        or file.suffix in _PASSED_OVER
+        or (file.stem in _NOTES and file.suffix in ("", ".txt"))
+    )
