@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from settlewatch.days import to_date
+from settlewatch.days import Floats, to_date
 from settlewatch.language import tr
 from settlewatch.loading.history import Lift, LoadHistory, LoadReadings
 from settlewatch.loading.plan import LoadPlan
@@ -37,19 +37,34 @@ def fill_history(
     lifts = tuple(Lift(s.start_day, s.end_day, (s.to_m - s.from_m) * weight) for s in steps)
     if full_day is not None:
         # A lift first seen at the survey after the given date was placed by that date.
-        seen = heights.days[min(heights.days.searchsorted(full_day), len(heights.days) - 1)]
+        seen = heights.days[min(int(heights.days.searchsorted(full_day)), len(heights.days) - 1)]
         steps = [s for s in steps if (s.end_day > seen if s.rises else s.end_day > full_day)]
     top, drops = _last_loading(steps)
-    newest_day = float(heights.days[-1])
     if full_day is None and (short := _short_of_design(readings, plan)):
         return LoadHistory("loading", lifts, reason=short)
     history = LoadHistory("constant", lifts, top.end_day if top else full_day)
     if drops:
-        return _after_drop(history, drops, newest_day)
-    if top and top.may_continue(newest_day):
-        reason = tr("the fill was still rising on {date}.", date=to_date(top.end_day).isoformat())
+        return _after_drop(history, drops)
+    if top and (rose_day := _still_rising(heights, top)) is not None:
+        reason = tr(
+            "the fill was still rising on {date}. If it is complete, read it again or give "
+            "full_load_date.",
+            date=to_date(rose_day).isoformat(),
+        )
         return LoadHistory("loading", lifts, reason=reason)
     return history
+
+
+def _still_rising(heights: Heights, top: Step) -> float | None:
+    """The day of the last rise, unless the readings since show that filling has stopped."""
+    height_m, newest_day = heights.height_m, float(heights.days[-1])
+    if top.may_continue(newest_day):
+        return top.end_day
+    if heights.is_ground or height_m[-1] <= height_m[-2]:
+        return None
+    # Filling too slow to make a step shows as a rise at every reading, which wander never does.
+    since = height_m[max(0, min(int(heights.days.searchsorted(top.end_day)), len(height_m) - 8)) :]
+    return newest_day if (since[1:] > since[:-1]).all() else None
 
 
 def _heights(readings: LoadReadings, settled: Record | None) -> Heights | None:
@@ -57,16 +72,23 @@ def _heights(readings: LoadReadings, settled: Record | None) -> Heights | None:
     has_fill, has_ground = np.isfinite(readings.fill_m), np.isfinite(readings.ground_m)
     fills, grounds = np.count_nonzero(has_fill), np.count_nonzero(has_ground)
     if fills and 2 * fills >= grounds:
-        fill_m = readings.fill_m[has_fill]
+        days, fill_m = _from_first_sound(readings.days[has_fill], readings.fill_m[has_fill])
         if not grounds or fill_m.any():
-            return Heights(readings.days[has_fill], fill_m)
+            return Heights(days, fill_m)
     if not grounds:
         return None
-    days, ground_m = readings.days[has_ground], readings.ground_m[has_ground]
+    days, ground_m = _from_first_sound(readings.days[has_ground], readings.ground_m[has_ground])
     if settled is None or not len(settled):
         return Heights(days, ground_m - ground_m[0], is_ground=True)
     sunk_m = np.interp(days, settled.days, settled.settlement_mm) / 1000
     return Heights(days, ground_m + sunk_m - (ground_m[0] + sunk_m[0]), True, sunk_m)
+
+
+def _from_first_sound(days: Floats, height_m: Floats) -> tuple[Floats, Floats]:
+    """Leave out a first reading far above the next two: a typo, and not a load that came off."""
+    if len(days) > 2 and height_m[0] - max(height_m[1], height_m[2]) > 2 * _NO_FILL_M:
+        return days[1:], height_m[1:]
+    return days, height_m
 
 
 def _with_first_fill(steps: list[Step], day: float, height_m: float) -> list[Step]:
@@ -95,12 +117,12 @@ def _unloading_m(drop: Step) -> float:
     return min(_UNLOADING_M, max(share_m, 2 * drop.tolerance_m))
 
 
-def _after_drop(history: LoadHistory, drops: list[Step], newest_day: float) -> LoadHistory:
+def _after_drop(history: LoadHistory, drops: list[Step]) -> LoadHistory:
     first = drops[0]
     fell_m = first.from_m - min(drop.to_m for drop in drops)
     date = to_date(first.end_day).isoformat()
     history = replace(history, end_day=first.start_day)
-    if first.end_day == newest_day and first.readings == 1:
+    if first.readings == 1 and len(drops) == 1:
         reason = tr(
             "the fill reads {drop:.1f} m lower on {date}. Check that reading, or give "
             "unloaded_date if the load has come off.",

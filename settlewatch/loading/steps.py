@@ -3,16 +3,19 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from settlewatch.days import Floats
 
 _LEAST_TOLERANCE_M = 0.1
 _LEAST_GROUND_TOLERANCE_M = 0.2
 _MOST_WANDER_M = 0.5
-_LEAST_DROP_SHARE = 0.05
+_SLIGHT_SHARE = 0.05
 _SLOW_DROP_SHARE = 0.25
 # Faster than this, falling ground is being dug and is not merely sinking.
 _FASTEST_SINKING_M_PER_DAY = 0.03
+_LASTING_READINGS = 4
+_BRIEF_DAYS = 30.0
 
 
 @dataclass(frozen=True)
@@ -32,7 +35,11 @@ class Heights:
 
 @dataclass(slots=True)
 class Step:
-    """A change of height between the last reading at one level and the first at the next."""
+    """A change of height between the last reading at one level and the first at the next.
+
+    Attributes:
+        readings: How many readings, from `start_day` to the next step, bear it out.
+    """
 
     start_day: float
     end_day: float
@@ -55,23 +62,23 @@ def find_steps(heights: Heights, tolerance_m: float | None = None) -> list[Step]
     """The rises and drops, in order. Consecutive rises are joined into a ramp.
 
     A step is two readings in a row, or the newest, that leave the level by more than the
-    tolerance. The readings are taken in order, so a new one does not move an old step.
+    tolerance: 0.1 m and three times the scatter. A small rise in untidy ground levels needs four.
     """
     wander_m, kept = _wander(heights.height_m)
     days, values = heights.days[kept].tolist(), heights.height_m[kept].tolist()
+    least_m, stale_m, drift_m = _LEAST_TOLERANCE_M + 3 * wander_m, 0.0, 0.0
     if tolerance_m is not None:
-        least_m, stale_m = tolerance_m, 0.0
+        least_m = tolerance_m
     elif heights.is_ground:
-        least_m = max(_LEAST_GROUND_TOLERANCE_M, _LEAST_TOLERANCE_M + 3 * wander_m)
-        stale_m = 15 * wander_m
+        least_m, stale_m = max(least_m, _LEAST_GROUND_TOLERANCE_M), 15 * wander_m
     else:
-        least_m, stale_m = _LEAST_TOLERANCE_M + 3 * wander_m, 0.0
+        drift_m = least_m + 5 * wander_m
     sunk = None if heights.sunk_m is None else heights.sunk_m[kept].tolist()
-    scan = _Scan(days, values, sunk, heights.is_ground and sunk is None, least_m, stale_m)
-    return scan.steps()
+    sinking = heights.is_ground and sunk is None
+    return _Scan(days, values, sunk, sinking, least_m, stale_m, drift_m).steps()
 
 
-def _wander(height_m: Floats) -> tuple[float, slice | np.ndarray]:
+def _wander(height_m: Floats) -> tuple[float, slice | NDArray[np.bool_]]:
     """The scatter of the readings, and which readings are not typos."""
     change = height_m[1:] - height_m[:-1]
     before, after = change[:-1], change[1:]
@@ -92,9 +99,24 @@ def _wander(height_m: Floats) -> tuple[float, slice | np.ndarray]:
     return wander_m, kept
 
 
+def _undoes(drop: Step, rise: Step) -> bool:
+    """Whether a rise was only a typo copied once, or a passing heap."""
+    if drop.rises or not rise.rises or abs(drop.to_m - rise.from_m) > drop.tolerance_m:
+        return False
+    slight = rise.to_m - rise.from_m < 3 * rise.tolerance_m
+    return (slight or rise.readings <= 2) and drop.start_day - rise.end_day <= _BRIEF_DAYS
+
+
 @dataclass(frozen=True)
 class _Scan:
-    """One pass over the readings. Plain lists, which are faster than arrays at this length."""
+    """One pass over the readings. Plain lists, which are faster than arrays at this length.
+
+    Attributes:
+        sinking: The values are ground levels with no settlement added back.
+        least_m: No smaller change is a step.
+        stale_m: The most by which ground levels may fail to follow the sinking.
+        drift_m: A smaller rise is a step only if it is more than a slight share of the height.
+    """
 
     days: list[float]
     values: list[float]
@@ -102,21 +124,26 @@ class _Scan:
     sinking: bool
     least_m: float
     stale_m: float
+    drift_m: float
 
     def steps(self) -> list[Step]:
         steps: list[Step] = []
-        first = 0
+        first, resumed = 0, False
         while True:
             at, level_m = self._next_change(first)
-            if steps and at - first > 1:
+            if steps and at - first > 1 and not resumed:
+                steps[-1].readings += at - first - 1
                 self._finish(steps[-1], first, at)
             if at == len(self.values):
                 return steps
             step = Step(self.days[at - 1], self.days[at], level_m, self.values[at], self.least_m)
-            last = steps[-1] if steps else None
+            last, resumed = steps[-1] if steps else None, False
             if last and last.rises == step.rises and last.may_continue(step.start_day):
                 last.end_day, last.to_m = step.end_day, step.to_m
                 last.readings += 1
+            elif last and _undoes(step, last):
+                steps.pop()
+                resumed = True
             else:
                 steps.append(step)
             first = at
@@ -131,11 +158,12 @@ class _Scan:
             if not (-least_m <= value - mean <= least_m and value - recent <= least_m):
                 # Where the height has been sinking, a lift starts from where it had sunk to.
                 level_m = min(mean, recent + half_m)
-                pair = values[i : i + 2]
-                if min(pair) - level_m > self._tolerance(first, i):
+                if value - level_m > least_m and self._rose(first, i, level_m):
                     return i, level_m
-                if value < mean and self._dropped(first, i, max(pair), mean, recent):
+                if value < mean and self._dropped(first, i, mean, recent):
                     return i, recent if self.sinking else mean
+                if self.sinking:
+                    total = min(mean, recent) * count
             total += value
             count += 1
             recent += 0.3 * (value - recent)
@@ -144,16 +172,32 @@ class _Scan:
     def _tolerance(self, first: int, i: int) -> float:
         if not self.stale_m:
             return self.least_m
-        # Untidy ground levels are often copied forward or regraded, so that they follow only
-        # part of the sinking, and adding the settlement back then shows a false rise.
+        # Untidy ground levels may be taken at a different spot or copied forward, and so follow
+        # only part of the sinking.
         if self.sunk is None:
             sunk_m = self.values[first] - min(self.values[first:i])
         else:
             sunk_m = self.sunk[i] - self.sunk[first]
         return self.least_m + min(self.stale_m, max(0.0, sunk_m / 2))
 
-    def _dropped(self, first: int, i: int, value: float, mean: float, recent: float) -> bool:
-        limit_m = max(self._tolerance(first, i), _LEAST_DROP_SHARE * mean)
+    def _rose(self, first: int, i: int, level_m: float) -> bool:
+        values = self.values
+        # Wander that drifts slowly is wider than its scatter from one reading to the next.
+        if values[i] - level_m < min(self.drift_m, _SLIGHT_SHARE * level_m):
+            return False
+        if self.sunk is not None:
+            # A level that is copied forward seems to rise once the settlement is added back.
+            lowest_m = min(values[j] - self.sunk[j] for j in range(first, i))
+            if values[i] - self.sunk[i] - lowest_m < self.least_m / 2:
+                return False
+        if min(values[i : i + 2]) - level_m > self._tolerance(first, i):
+            return True
+        lasting = values[i : i + _LASTING_READINGS]
+        return len(lasting) == _LASTING_READINGS and min(lasting) - level_m > self.least_m
+
+    def _dropped(self, first: int, i: int, mean: float, recent: float) -> bool:
+        value = max(self.values[i : i + 2])
+        limit_m = max(self._tolerance(first, i), _SLIGHT_SHARE * mean)
         if self.sinking:
             days = self.days[i] - self.days[max(first, i - 3)]
             return recent - value > limit_m + _FASTEST_SINKING_M_PER_DAY * days
@@ -164,6 +208,7 @@ class _Scan:
         """Take in the last of a ramp, which is too small to be a step of its own."""
         early = sorted(self.values[first : min(end, first + 7)])
         step.to_m = level_m = early[len(early) // 2]
-        while step.rises and self.values[first] < level_m - self.least_m / 2:
+        short_m = min(self.least_m / 2, 1.5 * _LEAST_TOLERANCE_M)
+        while step.rises and self.values[first] < level_m - short_m:
             first += 1
         step.end_day = self.days[first]

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from settlewatch.days import Floats, to_date
 from settlewatch.language import tr
@@ -20,12 +21,23 @@ _MONTH_DAYS = 30.0
 
 @dataclass(frozen=True)
 class _Outage:
-    """Readings `first` to `back - 1` fall short of `held_kpa`. `back` is None until they stop."""
+    """Readings `first` to `back - 1` fall short of `held_kpa`. `back` is None until they stop.
+
+    Attributes:
+        out_days: For how long it disturbed the settlement. Zero for a dip that was only just
+            under the vacuum required, and for a single low reading, which may be a typo.
+        settled_lower: It ended in a steady vacuum that is enough, but lower than before.
+    """
 
     first: int
     back: int | None
     held_kpa: float
-    settled_lower: bool = False
+    out_days: float
+    settled_lower: bool
+
+    @property
+    def recovery_days(self) -> float:
+        return min(2 * self.out_days, _MONTH_DAYS)
 
 
 def vacuum_history(
@@ -125,7 +137,14 @@ def _outages(
         lower = _steady_from(days[first:back], kpa[first:back], enough_kpa)
         if lower is not None:
             back = first + lower
-        outages.append(_Outage(first, back, before_kpa, lower is not None))
+        deep = np.count_nonzero(kpa[first:back] < _LOST_SHARE * held_kpa) > 1
+        out_days = float(days[-1 if back is None else back] - days[first]) if deep else 0.0
+        if outages and days[first] < days[at - 1] + outages[-1].recovery_days:
+            # The ground had not recovered from the outage before, so the two are one.
+            earlier = outages.pop()
+            first, before_kpa = earlier.first, earlier.held_kpa
+            out_days += earlier.out_days
+        outages.append(_Outage(first, back, before_kpa, out_days, lower is not None))
         if back is None:
             break
         if lower is not None:
@@ -144,7 +163,7 @@ def _steady_from(days: Floats, kpa: Floats, enough_kpa: float) -> int | None:
     return None
 
 
-def _runs(mask: np.ndarray) -> list[tuple[int, int]]:
+def _runs(mask: NDArray[np.bool_]) -> list[tuple[int, int]]:
     """(first, one past the last) of each run of True."""
     padded = np.zeros(len(mask) + 2, dtype=bool)
     padded[1:-1] = mask
@@ -164,7 +183,7 @@ def _lapses(days: Floats, kpa: Floats, enough_kpa: float) -> tuple[tuple[float, 
 
 
 def _after_outage(history: LoadHistory, days: Floats, kpa: Floats, outage: _Outage) -> LoadHistory:
-    """Hold the zone during an outage and while the ground recovers. A long one restarts the fits."""
+    """Hold the zone until the ground has recovered. A long outage restarts the fits."""
     lost_day, newest_day = float(days[outage.first]), float(days[-1])
     end_day = float(days[outage.first - 1]) if history.end_day is None else history.end_day
     date = to_date(lost_day).isoformat()
@@ -187,9 +206,7 @@ def _after_outage(history: LoadHistory, days: Floats, kpa: Floats, outage: _Outa
         )
         return replace(history, state="vacuum_lost", reason=reason)
     back_day = float(days[outage.back])
-    # One low reading may be a typo, and says nothing of how long the outage was.
-    out_days = back_day - lost_day if outage.back - outage.first > 1 else 0.0
-    recovered_day = back_day + min(2 * out_days, _MONTH_DAYS)
+    recovered_day = back_day + outage.recovery_days
     if newest_day < recovered_day:
         reason = tr(
             "the vacuum fell on {date} and is back. The ground needs until {until} to recover.",
@@ -198,7 +215,7 @@ def _after_outage(history: LoadHistory, days: Floats, kpa: Floats, outage: _Outa
         )
         return replace(history, state="vacuum_lost", end_day=end_day, reason=reason)
     start_day = history.start_day
-    restarts = outage.settled_lower or out_days > _LONG_OUTAGE_DAYS
+    restarts = outage.settled_lower or outage.out_days > _LONG_OUTAGE_DAYS
     if restarts and start_day is not None and back_day > start_day:
         since = start_day if history.counted_from_day is None else history.counted_from_day
         return replace(history, start_day=back_day, counted_from_day=since)
