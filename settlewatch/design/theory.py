@@ -48,7 +48,7 @@ def vertical_degree(time_factor: Any) -> Floats:
     tv = np.maximum(np.asarray(time_factor, dtype=float), 0.0)
     series = 1 - np.exp(-tv[..., None] * _M_SQUARED) @ (2 / _M_SQUARED)
     # The series converges slowly at early times, where the square root is exact.
-    return np.where(tv < 0.05, np.sqrt(4 * tv / np.pi), series)
+    return np.asarray(np.where(tv < 0.05, np.sqrt(4 * tv / np.pi), series))
 
 
 def radial_beta_per_day(ch_cm2_s: float, drains: Drains) -> float:
