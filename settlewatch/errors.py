@@ -1,5 +1,8 @@
 """The errors that users meet. Each message names the cause and the fix."""
 
+import errno
+import re
+
 
 class SettlewatchError(Exception):
     """A problem that is shown as a message, never as a traceback."""
@@ -27,3 +30,16 @@ class NoFit(SettlewatchError):
 
     def __str__(self) -> str:
         return self.reason
+
+
+def describe(error: BaseException) -> str:
+    """The cause of a failure, without the passwords that addresses in it may hold."""
+    if isinstance(error, SettlewatchError):
+        text = str(error)
+    elif isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EFBIG):
+        text = "The disk is full. Free some space and run again; earlier results are intact."
+    elif isinstance(error, OSError) and error.filename:
+        text = f"{error.filename}: {error.strerror}. Check that it is not open or read-only."
+    else:
+        text = f"{type(error).__name__}: {error}"
+    return re.sub(r"(?<=://)[^/\s]*@", "", text)

@@ -1,5 +1,9 @@
+import importlib
+import json
 import os
+import tempfile
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import settings
@@ -15,3 +19,38 @@ def shared():
     if not folder:
         pytest.skip("SETTLEWATCH_FIELD_DATA is not set, so the real records are not at hand")
     return Path(folder).resolve()
+
+
+def pytest_configure(config):
+    # Before Prefect is imported: never touch the developer's own server, database or profile.
+    for name in [name for name in os.environ if name.startswith("PREFECT_")]:
+        del os.environ[name]
+    home = tempfile.TemporaryDirectory(prefix="prefect-", ignore_cleanup_errors=True)
+    config.add_cleanup(home.cleanup)
+    os.environ["PREFECT_HOME"] = home.name
+    os.environ["PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL"] = "CRITICAL"
+    importlib.import_module("flows")
+
+
+@pytest.fixture(scope="session")
+def prefect_url():
+    """A real Prefect server for the session. Flows and commands that run in this process use it."""
+    from flows.engine import prefect_api
+
+    with prefect_api() as address, pytest.MonkeyPatch.context() as patch:
+        patch.setenv("PREFECT_API_URL", f"{address}/api")
+        yield f"{address}/api"
+
+
+@pytest.fixture
+def cli(capsys):
+    """Run a command in this process. Gives its exit `status`, `out`, `err` and JSON `rows()`."""
+    from flows.cli import main
+
+    def run(*arguments):
+        capsys.readouterr()
+        status = main([str(argument) for argument in arguments])
+        out, err = capsys.readouterr()
+        return SimpleNamespace(status=status, out=out, err=err, rows=lambda: json.loads(out))
+
+    return run

@@ -1,0 +1,208 @@
+"""The model of project.toml."""
+
+import hashlib
+import re
+from collections import Counter
+from collections.abc import Iterable
+from datetime import date, datetime
+from pathlib import Path
+from typing import Annotated, Self, TypeVar
+from zoneinfo import ZoneInfo
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, Field, model_validator
+from settlewatch.cleaning.corrections import Correction
+from tzlocal import get_localzone_name
+
+from config.patterns import file_matches, plate_matches
+from config.toml_file import load_toml
+from settlewatch.criteria import Criteria
+from settlewatch.design.consolidation import ConsolidationDesign
+from settlewatch.design.riprap import RiprapDesign
+from settlewatch.errors import InputError
+from settlewatch.kinds import AlertKind
+from settlewatch.language import languages
+from settlewatch.loading import LoadPlan
+from settlewatch.methods import Methods
+from settlewatch.names import name_key
+from settlewatch.settings import Number, Positive, Settings
+from settlewatch.surveys.options import Levelling, SourceOptions
+
+Model = TypeVar("Model", bound=BaseModel)
+Text = Annotated[str, Field(min_length=1)]
+Texts = Annotated[tuple[Text, ...], BeforeValidator(lambda v: [v] if isinstance(v, str) else v)]
+
+
+def _time_zone(name: str) -> str:
+    try:
+        ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        raise ValueError('give a time zone such as "Asia/Shanghai" or "UTC"') from None
+    return name
+
+
+def _language(name: str) -> str:
+    if name not in languages():
+        raise ValueError(f"the languages are {', '.join(languages())}")
+    return name
+
+
+def _variable(name: str) -> str:
+    if not re.fullmatch(r"[A-Za-z_]\w*", name):
+        raise ValueError(
+            "give the name of an environment variable that holds the address, not the address"
+        )
+    return name
+
+
+class ZoneSettings(LoadPlan):
+    """`[[zones]]`."""
+
+    name: Text
+    plates: Annotated[Texts, Field(min_length=1)]
+    gauges: Texts = ()
+    criteria: Criteria = Criteria()
+    methods: Methods = Methods()
+    design: ConsolidationDesign | None = None
+    riprap: RiprapDesign | None = None
+
+
+class PlateSettings(Settings):
+    """`[[plates]]`: settings for one plate, or for those that match a pattern."""
+
+    name: Text
+    x_m: Number | None = None
+    y_m: Number | None = None
+    methods: Methods = Methods()
+
+
+class Source(SourceOptions):
+    """`[[sources]]`."""
+
+    files: Annotated[Texts, Field(min_length=1)]
+    ignore: bool | None = None
+
+
+class Channel(Settings):
+    """`[[alerts]]`. With no kinds or zones, a channel takes them all."""
+
+    url_env: Annotated[str, AfterValidator(_variable)]
+    kinds: tuple[AlertKind, ...] = ()
+    zones: Texts = ()
+    time_limit_seconds: Positive = 60.0
+
+    def takes(self, kind: str, zone: str | None) -> bool:
+        """An alert about the whole site has no zone, and passes any list of zones."""
+        in_zone = zone is None or not self.zones or plate_matches(zone, self.zones)
+        return in_zone and (not self.kinds or kind in self.kinds)
+
+
+class ProjectSettings(Settings):
+    """project.toml."""
+
+    name: str = ""
+    timezone: Annotated[str, AfterValidator(_time_zone)] | None = None
+    language: Annotated[str, AfterValidator(_language)] = "en"
+    criteria: Criteria = Criteria()
+    methods: Methods = Methods()
+    zones: Annotated[tuple[ZoneSettings, ...], Field(min_length=1)]
+    plates: tuple[PlateSettings, ...] = ()
+    sources: tuple[Source, ...] = ()
+    levelling: Levelling = Levelling()
+    corrections: tuple[Correction, ...] = ()
+    alerts: tuple[Channel, ...] = ()
+
+    @model_validator(mode="after")
+    def _zones_can_be_judged(self) -> Self:
+        for name, count in Counter(name_key(zone.name) for zone in self.zones).items():
+            if count > 1:
+                raise ValueError(f'zones.name: two zones are called "{name}"')
+        for number, zone in enumerate(self.zones, 1):
+            criteria = self.criteria_of(zone)
+            if zone.riprap:
+                continue
+            if not (criteria.min_consolidation_pct or criteria.max_residual_mm):
+                raise ValueError(
+                    f'zone "{zone.name}" needs criteria.min_consolidation_pct or '
+                    "criteria.max_residual_mm; time and rate alone cannot show that it is done"
+                )
+            if criteria.max_service_residual_mm and not zone.design:
+                raise ValueError(
+                    f"criteria.max_service_residual_mm needs zones[{number}].design; give it, "
+                    "or move the criterion under [zones.criteria] of the zones that have one"
+                )
+        return self
+
+    @model_validator(mode="after")
+    def _alerts_name_real_zones(self) -> Self:
+        for number, channel in enumerate(self.alerts, 1):
+            for pattern in channel.zones:
+                if not any(plate_matches(zone.name, (pattern,)) for zone in self.zones):
+                    raise ValueError(f'alerts[{number}].zones: there is no zone "{pattern}"')
+        return self
+
+    def criteria_of(self, zone: ZoneSettings) -> Criteria:
+        return _overlay(self.criteria, [zone.criteria])
+
+    def plate_settings(self, plate: str) -> list[PlateSettings]:
+        return [entry for entry in self.plates if plate_matches(plate, (entry.name,))]
+
+    def methods_of(self, zone: ZoneSettings, plate: str) -> Methods:
+        """The project's settings, under the zone's, under the plate's."""
+        own = (entry.methods for entry in self.plate_settings(plate))
+        return _overlay(self.methods, [zone.methods, *own])
+
+    def source_of(self, file: str) -> Source:
+        """The settings for a path within surveys/. Later entries override earlier ones."""
+        matching = (source for source in self.sources if file_matches(file, source.files))
+        return _overlay(Source(files=(file,)), matching)
+
+
+class Project:
+    """A project folder and its settings."""
+
+    def __init__(self, folder: Path, settings: ProjectSettings) -> None:
+        self.folder = folder
+        self.settings = settings
+        self.name = settings.name or folder.resolve().name
+
+    @property
+    def timezone(self) -> str:
+        return self.settings.timezone or get_localzone_name() or "UTC"
+
+    def today(self) -> date:
+        zone = self.settings.timezone
+        return datetime.now(ZoneInfo(zone) if zone else None).date()
+
+    @property
+    def settings_hash(self) -> str:
+        """Of the settings that results depend on: comments and alert routes do not count."""
+        text = self.settings.model_dump_json(exclude={"alerts"}, exclude_unset=True)
+        return hashlib.sha256(text.encode()).hexdigest()
+
+
+def load_project(folder: Path | str) -> Project:
+    """Read a project folder, given as the folder or as its project.toml.
+
+    Raises:
+        InputError: There is no project file, or a key in it is wrong.
+    """
+    folder = project_folder(folder)
+    if not (folder / "project.toml").is_file():
+        raise InputError(f"{folder} has no project.toml. Make one with: settlewatch init {folder}")
+    return Project(folder, load_toml(folder / "project.toml", ProjectSettings))
+
+
+def project_folder(path: Path | str) -> Path:
+    path = Path(path)
+    return path.parent if path.name == "project.toml" else path
+
+
+def _overlay(base: Model, layers: Iterable[BaseModel]) -> Model:
+    """`base`, with each key that a layer sets."""
+    for layer in layers:
+        changes = {key: getattr(layer, key) for key in layer.model_fields_set}
+        for key, value in changes.items():
+            if isinstance(value, BaseModel):
+                changes[key] = _overlay(getattr(base, key), [value])
+        base = base.model_copy(update=changes) if changes else base
+    return base

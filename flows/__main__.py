@@ -1,0 +1,8 @@
+"""`python -m flows`, for when the `settlewatch` script is not on the PATH."""
+
+import sys
+
+from flows.cli import main
+
+if __name__ == "__main__":
+    sys.exit(main())

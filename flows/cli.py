@@ -1,0 +1,61 @@
+"""The `settlewatch` command."""
+
+import io
+import logging
+import os
+import sys
+from collections.abc import Sequence
+
+# The arrays are small, and spinning BLAS threads would only take cores from the workers.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+from cyclopts import App, CycloptsError, Parameter
+
+from flows.commands import design, files, projects, running
+from flows.commands.outcome import WRONG_USAGE, attempt
+
+app = App(
+    name="settlewatch",
+    help="Says which preloaded zones may be unloaded, from the surveyors' own files.",
+    default_parameter=Parameter(negative=()),
+    result_action="return_value",
+)
+_design = App(name="design", help="Design calculations from a TOML file.", sort_key=99)
+for _order, _command in enumerate(
+    [
+        running.demo,
+        projects.init,
+        running.run,
+        projects.status,
+        files.inspect,
+        files.analyse,
+        projects.export,
+        running.backfill,
+        running.serve,
+        projects.test_alert,
+        projects.backtest,
+        projects.surcharge,
+    ]
+):
+    app.command(_command, sort_key=_order)
+for _command in (design.consolidation, design.riprap, design.staged):
+    _design.command(_command)
+app.command(_design)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command and return its exit status."""
+    for stream in (sys.stdout, sys.stderr):
+        # A legacy console cannot show every name, which is no reason to fail.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    log = logging.getLogger("settlewatch")
+    log.handlers, log.propagate = [logging.StreamHandler()], False
+    try:
+        command, bound, _ = app.parse_args(arguments, exit_on_error=False, print_error=True)
+    except CycloptsError:
+        return WRONG_USAGE
+    try:
+        return attempt(lambda: command(*bound.args, **bound.kwargs))
+    except KeyboardInterrupt:
+        return 130

@@ -1,0 +1,84 @@
+"""A Prefect server on loopback that lives only as long as its parent.
+
+Run as `python -m flows.local_server [PORT]`. It prints its address once it is ready, and stops
+when its standard input closes, which also happens if the parent is killed. With a port it has
+the UI and the scheduler; without, it is Prefect's lighter embedded server on any free port.
+"""
+
+import asyncio
+import contextlib
+import gc
+import os
+import socket
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+_GRACE_SECONDS = 5
+
+
+def main(port: int | None) -> None:
+    stopping = threading.Event()
+    threading.Thread(target=_watch_parent, args=[stopping], daemon=True).start()
+    listener = socket.create_server(("127.0.0.1", port or 0))
+    address = f"http://127.0.0.1:{listener.getsockname()[1]}"
+    os.environ.setdefault("PREFECT_UI_API_URL", f"{address}/api")
+    if port is None:
+        os.environ.setdefault("PREFECT_API_BLOCKS_REGISTER_ON_START", "false")
+        os.environ.setdefault("PREFECT_MEMOIZE_BLOCK_AUTO_REGISTRATION", "false")
+    gc.disable()  # collecting during the imports takes a fifth of the start-up time
+    asyncio.run(_serve(listener, address, port is None, stopping))
+
+
+async def _serve(
+    listener: socket.socket, address: str, embedded: bool, stopping: threading.Event
+) -> None:
+    import uvicorn
+    from prefect.server.api.server import create_app
+    from prefect.settings import get_current_settings
+
+    app = create_app(ephemeral=embedded, final=True)
+    server = uvicorn.Server(uvicorn.Config(app, log_level="error", lifespan="on"))
+    with _creating_database(get_current_settings().home):
+        serving = asyncio.create_task(server.serve([listener]))
+        while not server.started:
+            if serving.done():
+                raise SystemExit(1)
+            await asyncio.sleep(0.02)
+    gc.freeze()
+    gc.enable()
+    print(address, flush=True)
+    await asyncio.to_thread(stopping.wait)
+    server.should_exit = True
+    await serving
+    os._exit(0)
+
+
+@contextlib.contextmanager
+def _creating_database(home: Path) -> Iterator[None]:
+    """Prefect's first migration survives neither a kill nor a second server doing the same."""
+    from filelock import FileLock
+
+    home.mkdir(parents=True, exist_ok=True)
+    unfinished = home / "settlewatch-creating-database"
+    with FileLock(home / "settlewatch.lock"):
+        if unfinished.exists():
+            for file in home.glob("prefect.db*"):
+                file.replace(home / f"unfinished-{file.name}")
+        if not (home / "prefect.db").exists():
+            unfinished.touch()
+        yield
+        unfinished.unlink(missing_ok=True)
+
+
+def _watch_parent(stopping: threading.Event) -> None:
+    os.read(sys.stdin.fileno(), 1)
+    stopping.set()
+    time.sleep(_GRACE_SECONDS)
+    os._exit(1)
+
+
+if __name__ == "__main__":
+    main(int(sys.argv[1]) if sys.argv[1:] else None)

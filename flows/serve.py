@@ -1,0 +1,40 @@
+"""Run projects nightly as Prefect deployments."""
+
+from collections.abc import Sequence
+
+from prefect.deployments.runner import EntrypointType, RunnerDeployment
+from prefect.runner import Runner
+from prefect.schedules import Cron
+from prefect.utilities.asyncutils import run_coro_as_sync
+
+from config.project import Project
+from flows.nightly import nightly
+from settlewatch.errors import InputError
+from tasks.notify.announce import slug
+
+
+def deployment_of(project: Project, cron: str, dask_address: str | None = None) -> RunnerDeployment:
+    """The nightly flow for one project, on a schedule in its own time zone."""
+    try:
+        schedule = Cron(cron, timezone=project.timezone)
+    except ValueError:
+        raise InputError(
+            f'--cron "{cron}" is not a cron expression. "0 2 * * *" is 02:00 daily.'
+        ) from None
+    deployment = nightly.to_deployment(
+        slug(project),
+        schedule=schedule,
+        parameters={"folder": str(project.folder.resolve()), "dask_address": dask_address},
+        description="Nightly settlement verdicts",
+        entrypoint_type=EntrypointType.MODULE_PATH,
+    )
+    assert isinstance(deployment, RunnerDeployment)
+    return deployment
+
+
+def serve(deployments: Sequence[RunnerDeployment]) -> None:
+    """Wait for scheduled runs until stopped. Each is its own process, so one cannot stop another."""
+    runner = Runner(name="settlewatch", limit=2)
+    for deployment in deployments:
+        runner.add_deployment(deployment)
+    run_coro_as_sync(runner.start())

@@ -1,0 +1,124 @@
+"""Run the methods on cleaned plates, and state what each predicts."""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+from settlewatch.days import DAYS_PER_YEAR, to_date
+from settlewatch.errors import NoFit
+from settlewatch.forecast import Forecast, forecast_zone
+from settlewatch.language import tr
+from settlewatch.methods import TEXTBOOK, Curve
+from settlewatch.zone import CleanedZone, Plate, Zone, clean
+
+METHODS = (*TEXTBOOK, "forecast")
+Fit = Curve | NoFit
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """A cleaned zone and, for each method, a fit for each of its plates."""
+
+    cleaned: CleanedZone
+    fits: Mapping[str, Sequence[Fit]]
+
+    def by_plate(self) -> list[tuple[Plate, dict[str, Fit]]]:
+        return [
+            (plate, {method: fits[i] for method, fits in self.fits.items()})
+            for i, plate in enumerate(self.cleaned.plates)
+        ]
+
+
+def analyse_zone(zone: Zone, night: date, methods: Sequence[str] = METHODS) -> Analysis:
+    """Clean a zone and fit its plates, in this process."""
+    cleaned = clean(zone, night)
+    if zone.riprap:
+        return Analysis(cleaned, {})
+    return Analysis(cleaned, {method: predict(method, cleaned.plates) for method in methods})
+
+
+def predict(method: str, plates: Sequence[Plate]) -> list[Fit]:
+    """One method's fits. The forecast takes a whole zone, since plates inform each other."""
+    refusals = [_refusal(plate) for plate in plates]
+    usable = [plate for plate, refusal in zip(plates, refusals, strict=True) if not refusal]
+    fits: Sequence[Fit]
+    if method != "forecast":
+        fits = [_fit(method, plate) for plate in usable]
+    elif usable:
+        fits = forecast_zone([p.clean.record for p in usable], [p.load for p in usable])
+    else:
+        fits = []
+    results = iter(fits)
+    return [refusal or next(results) for refusal in refusals]
+
+
+def _refusal(plate: Plate) -> NoFit | None:
+    if plate.retired:
+        return NoFit("retired", tr("the plate is retired"))
+    if plate.load.start_day is not None:
+        return None
+    if plate.load.state == "loading":
+        return NoFit("loading", tr("the full load is not on yet"))
+    return NoFit("no_constant_load", tr("no period of constant load is known"))
+
+
+def _fit(method: str, plate: Plate) -> Fit:
+    try:
+        fit: Curve = getattr(plate.methods, method).fit(plate.window, plate.clean.noise_mm)
+    except NoFit as failure:
+        return NoFit(failure.status, failure.reason)  # a copy, which holds no stack frames
+    return fit
+
+
+def consolidation_pct(measured_mm: float, final_mm: float) -> float:
+    """U = s_now / s_final."""
+    return min(100.0, max(0.0, 100 * measured_mm / final_mm)) if final_mm > 0 else 0.0
+
+
+def residual_mm(fit: Curve, measured_mm: float, years: float | None) -> float:
+    """Settlement still to come on the method's own curve, in all or within so many years."""
+    if years is None:
+        return max(0.0, fit.final_mm - measured_mm)
+    return max(0.0, float(fit.settlement_at(fit.end_day + years * DAYS_PER_YEAR)) - measured_mm)
+
+
+def prediction_row(plate: Plate, method: str, fit: Fit, years: float | None) -> dict[str, Any]:
+    """A row of the `predictions` table, without its night and zone."""
+    record = plate.window if len(plate.window) else plate.clean.record
+    row: dict[str, Any] = {"plate": plate.name, "method": method, "status": "ok"}
+    if len(record):
+        row["measured_mm"] = float(record.settlement_mm[-1])
+    if isinstance(fit, NoFit):
+        return row | {"status": fit.status, "reason": fit.reason}
+    row |= {
+        "final_mm": fit.final_mm,
+        "r_squared": fit.r_squared,
+        "window_start": to_date(fit.start_day),
+        "window_end": to_date(fit.end_day),
+        "parameters": json.dumps(fit.parameters),
+    }
+    if isinstance(fit, Forecast):
+        return row | _forecast_columns(fit, years)
+    measured_mm = row["measured_mm"]
+    return row | {
+        "consolidation_pct": consolidation_pct(measured_mm, fit.final_mm),
+        "residual_mm": residual_mm(fit, measured_mm, None),
+        "life_residual_mm": residual_mm(fit, measured_mm, years),
+    }
+
+
+def _forecast_columns(fit: Forecast, years: float | None) -> dict[str, float]:
+    degree, life = fit.consolidation_pct(), fit.residual_mm(years)
+    return {
+        "final_low_mm": fit.final_low_mm,
+        "final_high_mm": fit.final_high_mm,
+        "consolidation_pct": degree.mid,
+        "consolidation_low_pct": degree.low,
+        "consolidation_high_pct": degree.high,
+        "residual_mm": life.mid if years is None else fit.residual_mm(None).mid,
+        "life_residual_mm": life.mid,
+        "life_residual_low_mm": life.low,
+        "life_residual_high_mm": life.high,
+    }

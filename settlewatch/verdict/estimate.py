@@ -1,0 +1,80 @@
+"""How far a plate has come, by the method that the project judges by."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from settlewatch.criteria import Criteria
+from settlewatch.errors import NoFit
+from settlewatch.forecast import Forecast
+from settlewatch.methods import TEXTBOOK, Curve
+from settlewatch.prediction import Fit, consolidation_pct, residual_mm
+from settlewatch.zone import Plate
+
+_REST_DAYS = 45
+_REST_READINGS = 6
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """The figures that are held against the limits. `curve` is None for a plate at rest."""
+
+    method: str
+    consolidation_pct: float
+    residual_mm: float
+    final_mm: float
+    curve: Curve | None
+
+
+def estimate(plate: Plate, fits: Mapping[str, Fit], criteria: Criteria) -> Estimate | NoFit:
+    """The plate's estimate, or why there is none."""
+    if criteria.judge_by == "most_conservative":
+        # The method that failed might have been the worst, so the forecast stands in for it.
+        methods = [("forecast" if isinstance(fits[m], NoFit) else m) for m in TEXTBOOK]
+    else:
+        methods = [criteria.judge_by]
+    estimates = []
+    for method in methods:
+        fit = fits[method]
+        if isinstance(fit, NoFit):
+            return _at_rest(plate) or fit
+        estimates.append(_by(method, fit, plate, criteria.residual_years))
+    worst = min(estimates, key=lambda e: e.consolidation_pct)
+    most_mm = max(e.residual_mm for e in estimates)
+    return Estimate(worst.method, worst.consolidation_pct, most_mm, worst.final_mm, worst.curve)
+
+
+def _by(method: str, fit: Curve, plate: Plate, years: float | None) -> Estimate:
+    if isinstance(fit, Forecast):
+        degree_pct, left_mm = fit.cautious_consolidation_pct(), fit.cautious_residual_mm(years)
+        return Estimate(method, degree_pct, left_mm, fit.final_high_mm, fit)
+    measured_mm = float(plate.window.settlement_mm[-1])
+    degree_pct = consolidation_pct(measured_mm, fit.final_mm)
+    return Estimate(method, degree_pct, residual_mm(fit, measured_mm, years), fit.final_mm, fit)
+
+
+def _at_rest(plate: Plate) -> Estimate | None:
+    """A bound for a plate that has stopped, which no curve fits.
+
+    It has stopped if the later half of the period, and at least 45 days, shows no trend beyond
+    noise. What may remain is the fastest trend that noise could hide, kept up for twice the
+    period: a hyperbola that is past halfway has less than that to come.
+    """
+    window = plate.window
+    if plate.retired or len(window) < _REST_READINGS:
+        return None
+    span_days = window.days[-1] - window.days[0]
+    tail = window.between(window.days[-1] - max(_REST_DAYS, span_days / 2))
+    if span_days < _REST_DAYS or len(tail) < _REST_READINGS:
+        return None
+    days = tail.days - tail.days.mean()
+    trend_mm_per_day = float(days @ tail.settlement_mm / (days @ days))
+    doubt_mm_per_day = 2 * plate.clean.noise_mm / math.sqrt(days @ days)
+    if abs(trend_mm_per_day) > doubt_mm_per_day:
+        return None
+    left_mm = float((max(trend_mm_per_day, 0) + doubt_mm_per_day) * 2 * span_days)
+    now_mm = float(np.median(tail.settlement_mm))
+    degree_pct = consolidation_pct(now_mm, now_mm + left_mm)
+    return Estimate("at_rest", degree_pct, left_mm, now_mm + left_mm, None)

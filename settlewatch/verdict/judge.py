@@ -1,0 +1,250 @@
+"""A zone's verdict for one night."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+
+from settlewatch.days import DAYS_PER_YEAR, to_date, to_day
+from settlewatch.errors import NoFit
+from settlewatch.forecast import Interval
+from settlewatch.kinds import Status
+from settlewatch.language import tr
+from settlewatch.verdict.checks import CONSOLIDATION, PRELOAD, Check, preload_check
+from settlewatch.verdict.obstacles import Obstacle, data_obstacles, load_obstacles
+from settlewatch.verdict.standing import Standing
+from settlewatch.verdict.wording import amount, criterion_name, method_name, shortfall
+from settlewatch.zone import CleanedZone, Zone
+
+# Fits that fail for these reasons only need more time.
+_TOO_EARLY = ("too_few_readings", "too_short", "not_slowing")
+_HORIZON_DAYS = 100 * DAYS_PER_YEAR
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """A zone's status, the reason for it, and the checks behind it.
+
+    Attributes:
+        data_date: The date of the newest reading.
+        held: Ready only because it was ready before and is still within the slack.
+    """
+
+    status: Status
+    reason: str
+    checks: tuple[Check, ...] = ()
+    governing_plate: str | None = None
+    governing_criterion: str | None = None
+    earliest_ready_date: date | None = None
+    expected_ready_date: date | None = None
+    latest_ready_date: date | None = None
+    data_date: date | None = None
+    held: bool = False
+    obstacles: tuple[Obstacle, ...] = ()
+
+    def worst_checks(self) -> list[Check]:
+        """For each criterion, the plate that does worst."""
+        worst: dict[str, Check] = {}
+        for check in self.checks:
+            if check.criterion not in worst or check.margin < worst[check.criterion].margin:
+                worst[check.criterion] = check
+        return list(worst.values())
+
+
+def judge(
+    zone: Zone,
+    cleaned: CleanedZone,
+    plates: Sequence[Standing],
+    night: date,
+    was_ready: Callable[[], bool],
+) -> Verdict:
+    """Judge a zone. `was_ready` is asked only when the zone is within the slack of its limits."""
+    day = to_day(night)
+    checks = [c for s in plates for c in (*preload_check(s.plate, zone.criteria, day), *s.checks)]
+    newest = max((s.plate.clean.days[-1] for s in plates), default=None)
+    verdict = Verdict("preloading", "", tuple(checks))
+    verdict = replace(verdict, data_date=None if newest is None else to_date(newest))
+    if _is_unloaded(zone, plates, night):
+        return replace(verdict, status="unloaded", reason=tr("The load has come off."))
+    obstacles = data_obstacles(zone, cleaned, day)
+    loading = [s.plate for s in plates if s.plate.load.state == "loading"]
+    if loading and not obstacles:
+        return _loading(verdict, zone, loading[0].name, loading[0].load.reason, day)
+    obstacles += load_obstacles([s.plate for s in plates]) or _fit_obstacles(plates)
+    if obstacles:
+        return _blocked(verdict, obstacles, plates, day)
+    unconfirmed = [s.plate.name for s in plates if s.plate.clean.flag[-1] == "unconfirmed"]
+    if not unconfirmed and all(check.passed for check in checks):
+        return _ready(verdict, zone, plates)
+    eased = tuple(check.eased() if zone.criteria.hold_ready else check for check in checks)
+    if all(check.passed for check in eased) and was_ready():
+        return _ready(replace(verdict, checks=eased, held=True), zone, plates)
+    if all(check.passed for check in checks):
+        reason = tr(
+            "Not ready yet: the newest reading of plate {plate} is odd, and the next survey "
+            "must confirm it.",
+            plate=unconfirmed[0],
+        )
+        return replace(verdict, reason=reason, governing_plate=unconfirmed[0])
+    return _preloading(verdict, zone, plates, day)
+
+
+def _is_unloaded(zone: Zone, plates: Sequence[Standing], night: date) -> bool:
+    if zone.plan.unloaded_date and zone.plan.unloaded_date <= night:
+        return True
+    return 2 * sum(s.plate.load.state == "unloaded" for s in plates) > len(plates)
+
+
+def _fit_obstacles(plates: Sequence[Standing]) -> list[Obstacle]:
+    return [
+        Obstacle(
+            f"fit:{s.plate.name}",
+            s.plate.name,
+            tr(
+                "Plate {plate} has no prediction: {cause}. Look at its chart, then correct its "
+                "readings or its method settings, or retire it.",
+                plate=s.plate.name,
+                cause=s.estimate.reason,
+            ),
+        )
+        for s in plates
+        if isinstance(s.estimate, NoFit)
+        and s.estimate.status not in _TOO_EARLY
+        and s.plate.load.state == "constant"
+    ]
+
+
+def _loading(verdict: Verdict, zone: Zone, plate: str, cause: str, day: float) -> Verdict:
+    planned = [to_day(d) for d in zone.plan.dates() if d != zone.plan.unloaded_date]
+    earliest = max([day + 1, *planned]) + (zone.criteria.min_preload_days or 0)
+    return replace(
+        verdict,
+        status="loading",
+        reason=tr("Plate {plate}: {problem}", plate=plate, problem=cause),
+        governing_plate=plate,
+        earliest_ready_date=_date(earliest, day),
+    )
+
+
+def _blocked(
+    verdict: Verdict, obstacles: list[Obstacle], plates: Sequence[Standing], day: float
+) -> Verdict:
+    # The lines to paste stay in the alert and the report; a reason is one paragraph.
+    reason = obstacles[0].message.partition("\n")[0]
+    if len(obstacles) > 1:
+        reason += " " + tr("Further problems: {count}.", count=len(obstacles) - 1)
+    if all(s.plate.load.state == "constant" for s in plates):
+        verdict = _dated(verdict, plates, day)[0]
+    return replace(
+        verdict,
+        status="blocked",
+        reason=reason,
+        obstacles=tuple(obstacles),
+        governing_plate=obstacles[0].plate,
+        governing_criterion=None,
+    )
+
+
+def _ready(verdict: Verdict, zone: Zone, plates: Sequence[Standing]) -> Verdict:
+    candidates = [check for check in verdict.worst_checks() if check.method]
+    check = min(candidates, key=lambda c: (c.criterion != CONSOLIDATION, c.margin / c.limit))
+    words = {
+        "plate": check.plate,
+        "criterion": criterion_name(check.criterion).lower(),
+        "value": amount(check.criterion, check.value),
+    }
+    if verdict.held:
+        reason = tr(
+            "Still ready: it met every criterion on a recent survey, and has not fallen back by "
+            "more than survey scatter. Plate {plate} governs, with {criterion} {value}.",
+            **words,
+        )
+    else:
+        reason = tr(
+            "Every plate meets every criterion. Plate {plate} governs, with {criterion} {value}.",
+            **words,
+        )
+    if zone.criteria.judge_by != "forecast" and (doubt := _forecast_objection(plates)):
+        reason += " " + tr(
+            "Warning: this is by the {method} method, and the forecast disagrees: {cause}.",
+            method=method_name(zone.criteria.judge_by),
+            cause=doubt,
+        )
+    return replace(
+        verdict,
+        status="ready",
+        reason=reason,
+        governing_plate=check.plate,
+        governing_criterion=check.criterion,
+    )
+
+
+def _preloading(verdict: Verdict, zone: Zone, plates: Sequence[Standing], day: float) -> Verdict:
+    verdict, check, when = _dated(verdict, plates, day)
+    assert check is not None
+    cause = _cause(next(s for s in plates if s.plate.name == check.plate), check)
+    sentences = [tr("Not ready: {cause}.", cause=cause)]
+    if verdict.expected_ready_date:
+        sentences.append(tr("Expected about {date}.", date=verdict.expected_ready_date))
+    elif when and when.low > day + _HORIZON_DAYS:
+        sentences.append(tr("This will never be met under the present load."))
+    elif when:
+        sentences.append(tr("This may never be met under the present load."))
+    only_the_method = all(c.passed for c in verdict.checks if c.criterion == PRELOAD)
+    if zone.criteria.judge_by != "forecast" and only_the_method and not _forecast_objection(plates):
+        sentences.append(
+            tr(
+                "This is by the {method} method; the forecast disagrees, and would pass the zone.",
+                method=method_name(zone.criteria.judge_by),
+            )
+        )
+    return replace(verdict, reason=" ".join(sentences))
+
+
+def _cause(standing: Standing, check: Check) -> str:
+    if check.value is None and isinstance(standing.estimate, NoFit):
+        return tr(
+            "plate {plate} cannot be predicted yet, as {cause}",
+            plate=check.plate,
+            cause=standing.estimate.reason,
+        )
+    return shortfall(check)
+
+
+def _forecast_objection(plates: Sequence[Standing]) -> str | None:
+    failed = [(s.by_forecast, c) for s in plates for c in s.by_forecast.checks if not c.passed]
+    return _cause(*min(failed, key=lambda pair: pair[1].margin / pair[1].limit)) if failed else None
+
+
+def _dated(
+    verdict: Verdict, plates: Sequence[Standing], day: float
+) -> tuple[Verdict, Check | None, Interval | None]:
+    """Add the dates, and name the check that will be met last or cannot be dated."""
+    by_name = {s.plate.name: s for s in plates}
+    waits: list[tuple[Check, Interval | None]] = []
+    for check in verdict.checks:
+        if check.criterion == PRELOAD and not check.passed:
+            waits.append((check, Interval(*[day - check.margin] * 3)))
+        elif not check.passed:
+            waits.append((check, by_name[check.plate].days_met.get(check.criterion)))
+    if not waits:
+        return verdict, None, None
+    check, when = max(
+        waits,
+        key=lambda w: (w[1] is None, w[1].mid if w[1] else 0, -w[0].margin / (w[0].limit or 1)),
+    )
+    dated = [interval for _, interval in waits if interval]
+    verdict = replace(verdict, governing_plate=check.plate, governing_criterion=check.criterion)
+    if dated:
+        verdict = replace(verdict, earliest_ready_date=_date(max(d.low for d in dated), day))
+    if when:
+        verdict = replace(
+            verdict,
+            expected_ready_date=_date(when.mid, day),
+            latest_ready_date=_date(max(d.high for d in dated), day),
+        )
+    return verdict, check, when
+
+
+def _date(day: float, today: float) -> date | None:
+    return to_date(max(math.ceil(day), today + 1)) if day < today + _HORIZON_DAYS else None

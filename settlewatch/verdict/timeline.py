@@ -1,0 +1,73 @@
+"""A zone's verdict on any night, from its readings alone."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from settlewatch.days import to_date, to_day
+from settlewatch.design.riprap import RiprapProgress, riprap_progress
+from settlewatch.prediction import METHODS, Analysis, analyse_zone
+from settlewatch.verdict.judge import Verdict, judge
+from settlewatch.verdict.standing import Standing, standings
+from settlewatch.zone import Zone
+
+# A zone that has not met its limits outright in this many surveys is no longer held ready.
+HOLD_SURVEYS = 10
+
+
+@dataclass(frozen=True)
+class Assessment:
+    """A zone's analysis and verdict on one night. `riprap` is set for a riprap zone."""
+
+    zone: Zone
+    night: date
+    analysis: Analysis
+    standings: list[Standing]
+    verdict: Verdict
+    riprap: RiprapProgress | None = None
+
+
+class Timeline:
+    """Assesses one zone on any nights, analysing each survey once.
+
+    To keep a zone near its limit from flapping, a verdict depends on the one before. That is
+    worked out again from the earlier readings and never read from stored results, so a night
+    comes out the same whether or not the nights before it were run.
+    """
+
+    def __init__(self, zone: Zone) -> None:
+        self.zone = zone
+        self._known: dict[int, tuple[Analysis, list[Standing]]] = {}
+
+    def assess(self, night: date, analysis: Analysis | None = None) -> Assessment:
+        """Judge the zone. Pass that night's `analysis` if it is already at hand."""
+        analysis, plates = self._analysed(night, analysis)
+        if self.zone.riprap is None:
+            return Assessment(
+                self.zone, night, analysis, plates, self._verdict(night, HOLD_SURVEYS)
+            )
+        records = {s.plate.name: s.plate.clean.record for s in plates}
+        progress = riprap_progress(self.zone.riprap, records, to_day(night))
+        newest = max((to_date(s.plate.clean.days[-1]) for s in plates), default=None)
+        verdict = Verdict("monitoring", progress.reason, data_date=newest)
+        return Assessment(self.zone, night, analysis, [], verdict, progress)
+
+    def _verdict(self, night: date, surveys_back: int) -> Verdict:
+        analysis, plates = self._analysed(night)
+
+        def was_ready() -> bool:
+            days = self.zone.survey_days
+            eve = to_date(days[days.searchsorted(to_day(night), "right") - 1] - 1)
+            return surveys_back > 0 and self._verdict(eve, surveys_back - 1).status == "ready"
+
+        return judge(self.zone, analysis.cleaned, plates, night, was_ready)
+
+    def _analysed(
+        self, night: date, analysis: Analysis | None = None
+    ) -> tuple[Analysis, list[Standing]]:
+        changes = int(self.zone.changing_days.searchsorted(to_day(night), "right"))
+        if changes not in self._known:
+            analysis = analysis or analyse_zone(self.zone, night, METHODS)
+            recent = changes - 2 * HOLD_SURVEYS
+            self._known = {key: value for key, value in self._known.items() if key >= recent}
+            self._known[changes] = analysis, standings(self.zone, analysis)
+        return self._known[changes]

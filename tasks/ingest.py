@@ -1,0 +1,148 @@
+"""Ingest: read every survey file of a project."""
+
+import hashlib
+import re
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from config.patterns import plate_matches
+from config.project import Project
+from schemas.tables import FORMAT, FORMAT_KEY
+from settlewatch.errors import SurveyError
+from settlewatch.language import speaking, tr
+from settlewatch.surveys import is_survey_file, read_survey
+from settlewatch.surveys.survey import COLUMNS, Survey
+from tasks.publish.store import Store
+from tasks.step import step
+
+LAST_READ = ".last-read.parquet"
+_COPY_MARK = re.compile(
+    r"(\s*\(\d+\)|[\s_-]*(copy|副本|복사본|コピー|kopie|copia|cópia)( \d+)?)+", re.I
+)
+Row = dict[str, Any]
+
+
+@dataclass
+class Ingested:
+    """Every row read, with its `file`, and what could not be read."""
+
+    rows: pd.DataFrame
+    rejects: list[Row] = field(default_factory=list)
+    misclosures: list[Row] = field(default_factory=list)
+    hashes: dict[str, str] = field(default_factory=dict)
+
+
+@step("ingest")
+def ingest(project: Project) -> Ingested:
+    """Read surveys/. A file that cannot be read is rejected, and the others go on."""
+    no_rows = pd.DataFrame(columns=[*COLUMNS, "file"]).astype(COLUMNS | {"file": "str"})
+    found, read = Ingested(no_rows), dict[str, pd.DataFrame]()
+    firsts: dict[str, list[str]] = {}
+    with speaking(project.settings.language):
+        for file in _survey_files(project):
+            try:
+                found.hashes[file] = _hash(project.folder, file)
+                survey = _read(project, file)
+            except SurveyError as error:
+                earlier = _last_read(project, file)
+                found.rejects.append(_file_reject(file, str(error), kept=earlier is not None))
+                read[file] = no_rows if earlier is None else earlier
+                continue
+            twins = firsts.setdefault(found.hashes[file], [])
+            if any(_is_copy(file, survey, twin, read[twin]) for twin in twins):
+                continue
+            twins.append(file)
+            read[file] = survey.readings
+            found.rejects += _row_rejects(file, survey)
+            found.misclosures += [asdict(line) | {"file": file} for line in survey.misclosures]
+    frames = [rows.assign(file=file) for file, rows in sorted(read.items()) if len(rows)]
+    found.rows = pd.concat([no_rows, *frames], ignore_index=True)
+    return found
+
+
+def last_read_bytes(rows: pd.DataFrame) -> bytes:
+    """The rows as read, kept so that a file caught half copied does not lose its plates."""
+    table, sink = pa.Table.from_pandas(rows, preserve_index=False), pa.BufferOutputStream()
+    pq.write_table(table.replace_schema_metadata({FORMAT_KEY: str(FORMAT)}), sink)
+    return bytes(sink.getvalue())
+
+
+def _survey_files(project: Project) -> list[str]:
+    """Paths from the project folder. Short names first, so that an original precedes its copy."""
+    root = project.folder / "surveys"
+    paths = (path.relative_to(root) for path in root.rglob("*") if not path.is_dir())
+    wanted = [
+        f"surveys/{path.as_posix()}"
+        for path in paths
+        if is_survey_file(root / path)
+        and not any(part.startswith((".", "__MACOSX")) for part in path.parts)
+        and not project.settings.source_of(path.as_posix()).ignore
+    ]
+    return sorted(wanted, key=lambda file: (len(file), file))
+
+
+def _hash(folder: Path, file: str) -> str:
+    try:
+        with (folder / file).open("rb") as handle:
+            return hashlib.file_digest(handle, "sha256").hexdigest()
+    except OSError as error:
+        raise SurveyError(
+            tr(
+                "{file} cannot be opened: {cause}. Close it in other programs, and check that "
+                "this account may read it.",
+                file=file,
+                cause=error.strerror,
+            )
+        ) from None
+
+
+def _read(project: Project, file: str) -> Survey:
+    settings = project.settings
+    plates = tuple(pattern for zone in settings.zones for pattern in zone.plates)
+    return read_survey(
+        project.folder / file,
+        settings.source_of(file.removeprefix("surveys/")),
+        settings.levelling,
+        shown_as=file,
+        own_datum=False,
+        is_plate=lambda name: plate_matches(name, plates),
+    )
+
+
+def _is_copy(file: str, survey: Survey, twin: str, twin_rows: pd.DataFrame) -> bool:
+    """Equal bytes are not enough: a file's name may give its plate or its date."""
+    stem, twin_stem = Path(file).stem, Path(twin).stem
+    if stem.startswith(twin_stem) and _COPY_MARK.fullmatch(stem.removeprefix(twin_stem)):
+        return True
+    return survey.readings.equals(twin_rows)
+
+
+def _last_read(project: Project, file: str) -> pd.DataFrame | None:
+    try:
+        table = pq.read_table(
+            Store(project.folder).folder / LAST_READ, filters=[("file", "=", file)]
+        )
+    except (OSError, pa.ArrowInvalid):
+        return None
+    return table.to_pandas()[list(COLUMNS)].astype(COLUMNS) if len(table) else None
+
+
+def _file_reject(file: str, reason: str, kept: bool) -> Row:
+    if kept:
+        reason += " " + tr("Until it can be read again, its earlier readings still stand.")
+    return {"file": file, "check": "file", "reason": reason}
+
+
+def _row_rejects(file: str, survey: Survey) -> list[Row]:
+    rejects = [asdict(reject) | {"file": file, "check": "unreadable"} for reject in survey.rejects]
+    if rejects and survey.readings.empty:
+        reason = tr(
+            "{file}: nothing could be taken. {cause}", file=file, cause=rejects[0]["reason"]
+        )
+        rejects.insert(0, _file_reject(file, reason, kept=False))
+    return rejects

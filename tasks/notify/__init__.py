@@ -1,0 +1,1 @@
+"""Decide which alerts to raise, and deliver them."""

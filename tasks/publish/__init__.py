@@ -1,0 +1,1 @@
+"""Write the result tables. Reading them, through `store`, needs no Prefect."""

@@ -1,0 +1,1 @@
+"""The report and the Excel hand-over. Only `step` needs Prefect."""

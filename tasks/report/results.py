@@ -1,0 +1,55 @@
+"""One night's results, as the report and the workbook take them."""
+
+import json
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+import pyarrow as pa
+
+from config.project import Project
+from schemas.tables import EXPECTATIONS, TABLES, Tables
+from settlewatch.errors import SettlewatchError
+from tasks.publish.store import Store
+
+
+@dataclass(frozen=True)
+class Results:
+    """A night's tables.
+
+    Attributes:
+        store: Where earlier nights can be read. None for `analyse`, which has no project.
+        expectations: The Great Expectations result, where there is one.
+    """
+
+    name: str
+    language: str
+    night: date
+    tables: Tables
+    store: Store | None = None
+    expectations: dict[str, Any] | None = None
+
+    def table(self, name: str) -> pa.Table:
+        """The night's rows of a table, which may be none."""
+        return self.tables.get(name, TABLES[name].schema.empty_table())
+
+
+def latest_night(store: Store) -> date:
+    store.check_format()
+    if night := store.latest_night():
+        return night
+    folder = store.folder.parent
+    raise SettlewatchError(f"{folder} has no results yet. Make them with: settlewatch run {folder}")
+
+
+def stored_results(project: Project) -> Results:
+    """The latest night. Hold the lock, so that all the tables are of one run."""
+    store = Store(project.folder)
+    night = latest_night(store)
+    tables = {
+        name: store.read_night(name, night) if table.nightly else store.read(name)
+        for name, table in TABLES.items()
+    }
+    saved = store.folder / EXPECTATIONS
+    expectations = json.loads(saved.read_bytes()) if saved.exists() else None
+    return Results(project.name, project.settings.language, night, tables, store, expectations)

@@ -1,0 +1,1 @@
+"""Turn what the library found into the rows of the result tables."""

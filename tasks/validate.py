@@ -1,0 +1,143 @@
+"""Validate: run the Great Expectations suite, and set the failing rows aside."""
+
+import json
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from config.patterns import plate_matches
+from config.project import Project, ProjectSettings
+from settlewatch.assemble import LOADS, is_reading, with_keys, without_repeats
+from settlewatch.language import speaking, tr
+from tasks.ingest import Ingested
+from tasks.step import step
+
+_REJECT_COLUMNS = ["file", "sheet", "row", "plate", "check", "reason", "date"]
+
+
+@dataclass(frozen=True)
+class Validated:
+    """The rows that passed, and everything that was rejected so far.
+
+    Attributes:
+        positions: `x_m` and `y_m`, with `key` and `date` (NaT from a plain list of positions).
+        expectations: The validation result, as JSON.
+    """
+
+    ingested: Ingested
+    rows: pd.DataFrame
+    positions: pd.DataFrame
+    rejects: pd.DataFrame
+    expectations: bytes
+
+    def rejects_on(self, night: date, today: date) -> pd.DataFrame:
+        """The rejects that a night knows of: not those of rows read after it."""
+        days = self.rejects["date"].dt.normalize()
+        return self.rejects[~((days > pd.Timestamp(night)) & (days <= pd.Timestamp(today)))]
+
+
+@step("validate")
+def validate(ingested: Ingested, project: Project, today: date) -> Validated:
+    """Check every row. Conflicting duplicates fail, but go on: cleaning chooses between them."""
+    rows = without_repeats(with_keys(ingested.rows))
+    placed = rows["x_m"].notna() & rows["y_m"].notna()
+    positions = rows.loc[placed, ["key", "date", "x_m", "y_m"]]
+    rows = rows[is_reading(rows) | rows[LOADS].notna().any(axis=1)].reset_index(drop=True)
+    results = _run_suite(rows, project.settings, today)
+    failed = np.zeros(len(rows), dtype=bool)
+    rejects = [pd.DataFrame(ingested.rejects, columns=_REJECT_COLUMNS)]
+    with speaking(project.settings.language):
+        for check, column, positions_failed in _failures(results):
+            fresh = positions_failed[~failed[positions_failed]]
+            failed[fresh] = True
+            rejects.append(_rejects(rows.iloc[fresh], check, column))
+        astray = ~failed & _astray_loads(rows, project.settings)
+        rejects.append(_rejects(rows[astray], "unknown_gauge", "plate"))
+    all_rejects = pd.concat(rejects, ignore_index=True).astype({"date": "datetime64[us]"})
+    return Validated(
+        ingested,
+        rows[~(failed | astray)].reset_index(drop=True),
+        positions,
+        all_rejects.sort_values(["file", "row"], na_position="first", kind="stable"),
+        json.dumps(results, indent=1, ensure_ascii=False).encode(),
+    )
+
+
+def _run_suite(rows: pd.DataFrame, settings: ProjectSettings, today: date) -> dict[str, Any]:
+    # Great Expectations takes seconds to import, and worker processes never need it.
+    import great_expectations as gx
+    from great_expectations.data_context.types.base import ProgressBarsConfig
+
+    from schemas.suites import RANGES, readings_suite
+
+    patterns = tuple(pattern for zone in settings.zones for pattern in zone.plates)
+    known = [key for key in rows["key"].cat.categories if key and plate_matches(key, patterns)]
+    frame = rows[["date", *RANGES]].assign(plate=rows["key"].astype("str").where(is_reading(rows)))
+    context = gx.get_context(mode="ephemeral")
+    context.variables.progress_bars = ProgressBarsConfig(globally=False)
+    asset = context.data_sources.add_pandas("surveys").add_dataframe_asset("readings")
+    batch = asset.add_batch_definition_whole_dataframe("all").get_batch({"dataframe": frame})
+    result_format = {"result_format": "COMPLETE", "return_unexpected_index_query": False}
+    result = batch.validate(readings_suite(known, today), result_format=result_format)
+    return dict(result.to_json_dict())
+
+
+def _failures(results: dict[str, Any]) -> list[tuple[str, str, np.ndarray]]:
+    """(check, column, rows) for each failed rule. The long lists are taken out of `results`."""
+    failures = []
+    for entry in results["results"]:
+        config, result = entry["expectation_config"], entry["result"]
+        check, positions = config["meta"]["check"], result.pop("unexpected_index_list", None)
+        result.pop("unexpected_list", None)
+        if entry["success"] or check == "duplicate":
+            continue
+        if not positions:
+            # The readers promise these columns and types, so no file can be at fault.
+            raise RuntimeError(f"The {check} expectation failed as a whole: {entry}")
+        failures.append((check, config["kwargs"]["column"], np.array(positions, dtype=int)))
+    return sorted(failures, key=lambda failure: (failure[0] != "unknown_plate", failure[:2]))
+
+
+def _astray_loads(rows: pd.DataFrame, settings: ProjectSettings) -> np.ndarray:
+    """Load rows that no zone claims. A project's only zone claims them all."""
+    if len(settings.zones) == 1:
+        return np.zeros(len(rows), dtype=bool)
+    patterns = tuple(p for zone in settings.zones for p in (zone.name, *zone.gauges, *zone.plates))
+    claimed = [key for key in rows["key"].cat.categories if key and plate_matches(key, patterns)]
+    return (~is_reading(rows) & ~rows["key"].isin(claimed)).to_numpy()
+
+
+def _rejects(rows: pd.DataFrame, check: str, column: str) -> pd.DataFrame:
+    reasons = [_reason(check, column, value) for value in rows[column]]
+    return rows.assign(check=check, reason=reasons)[_REJECT_COLUMNS]
+
+
+def _reason(check: str, column: str, value: Any) -> str:
+    if check == "future":
+        return tr(
+            "The date {date} is in the future. Correct it, or set date_order.", date=value.date()
+        )
+    if check == "too_old":
+        return tr("The date {date} is too long ago to be right. Correct it.", date=value.date())
+    if check == "range":
+        return tr(
+            "{column} = {value:g} is outside the plausible range. Correct it, or check the unit.",
+            column=column,
+            value=value,
+        )
+    if check == "unknown_plate":
+        return tr(
+            'Unknown plate "{plate}": it is in no zone. Correct the name, or add it to a '
+            "zone's plates in project.toml.",
+            plate=value,
+        )
+    if check == "unknown_gauge":
+        return tr(
+            'The load record "{name}" belongs to no zone. Add it to a zone\'s gauges, or set '
+            "zone under [[sources]] in project.toml.",
+            name=value,
+        )
+    return tr("The row has no date. Add one.")

@@ -1,0 +1,202 @@
+"""The commands as separate processes, with real Prefect servers and a real Dask cluster."""
+
+import os
+import signal
+import subprocess
+import sys
+import time
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import httpx
+import pytest
+import yaml
+from prefect.flows import load_flow_from_entrypoint
+
+import tasks.clean
+import tasks.predict
+import tasks.workers
+from config.project import load_project
+from data.example import write_example
+from flows.backfill import backfill
+from flows.nightly import nightly
+from flows.serve import deployment_of
+from settlewatch.errors import InputError
+from tests.crashes import assert_same_results
+from tests.servers import free_port, webhook
+from tests.sites import PROJECT, day, table, write_project, zone_rows
+
+pytestmark = pytest.mark.skipif(os.name != "posix", reason="stops its servers by process group")
+ROOT = Path(__file__).parents[2]
+SETTLEWATCH = [sys.executable, "-m", "flows"]
+
+
+def fresh_environment(home, **settings):
+    kept = {name: value for name, value in os.environ.items() if not name.startswith("PREFECT_")}
+    return (
+        kept | {"PREFECT_HOME": str(home), "PREFECT_SERVER_ANALYTICS_ENABLED": "false"} | settings
+    )
+
+
+@contextmanager
+def running(*command, **options):
+    process = subprocess.Popen(list(map(str, command)), start_new_session=True, **options)
+    try:
+        yield process
+    finally:
+        with suppress(ProcessLookupError):
+            os.killpg(process.pid, signal.SIGKILL)
+        process.wait()
+
+
+def eventually(check, seconds=240):
+    deadline = time.monotonic() + seconds
+    while time.monotonic() < deadline:
+        with suppress(httpx.TransportError):
+            if result := check():
+                return result
+        time.sleep(0.5)
+    raise AssertionError("it never happened")
+
+
+def test_a_first_run_starts_its_own_server_and_prints_no_noise(tmp_path):
+    environment = fresh_environment(tmp_path / "home")
+    # What a kill during Prefect's first migration leaves.
+    (tmp_path / "home").mkdir()
+    (tmp_path / "home/settlewatch-creating-database").touch()
+    (tmp_path / "home/prefect.db").write_bytes(b"half made")
+    done = subprocess.run(
+        [*SETTLEWATCH, "demo"], cwd=tmp_path, env=environment, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+    assert [line.split()[0] for line in done.stderr.splitlines()] == ["Wrote", "Starting"]
+    assert "A5  ready" in done.stdout
+
+
+def test_an_unreachable_server_is_a_clear_failure_that_alerts(tmp_path):
+    write_project(tmp_path, toml=PROJECT + '[[alerts]]\nurl_env = "HOOK"')
+    with webhook() as hook:
+        nowhere = f"http://127.0.0.1:{free_port()}/api"
+        environment = fresh_environment(tmp_path / "home", PREFECT_API_URL=nowhere, HOOK=hook.url)
+        done = subprocess.run(
+            [*SETTLEWATCH, "run", tmp_path], env=environment, capture_output=True, text=True
+        )
+    assert done.returncode == 1
+    assert "unset PREFECT_API_URL" in done.stderr
+    assert "Traceback" not in done.stderr
+    assert "cannot be reached" in hook.taken[0]["message"]
+
+
+def test_scheduled_runs_fire_on_a_real_server_and_one_failure_stops_no_other(tmp_path):
+    good, failing = tmp_path / "good", write_project(tmp_path / "failing")
+    write_example(good)
+    (failing / "results").write_text("a file where the folder should be")
+    port = free_port()
+    api = f"http://127.0.0.1:{port}/api"
+    environment = fresh_environment(
+        tmp_path / "home",
+        PREFECT_API_URL=api,
+        PREFECT_SERVER_SERVICES_SCHEDULER_LOOP_SECONDS="2",
+        PREFECT_RUNNER_POLL_FREQUENCY="1",
+    )
+    start = [
+        sys.executable,
+        "-m",
+        "prefect",
+        "server",
+        "start",
+        "--host",
+        "127.0.0.1",
+        "--port",
+        port,
+        "--no-ui",
+    ]
+
+    def states():
+        runs = httpx.post(f"{api}/flow_runs/filter").json()
+        return {
+            (Path(run["parameters"]["folder"]).name, run["state_type"])
+            for run in runs
+            if run["auto_scheduled"]
+        }
+
+    with running(*start, env=environment):
+        eventually(lambda: httpx.get(f"{api}/health").is_success)
+        with running(
+            *SETTLEWATCH,
+            "serve",
+            failing,
+            good,
+            "--cron",
+            "* * * * *",
+            env=environment,
+            cwd=tmp_path,
+        ):
+            eventually(lambda: {("good", "COMPLETED"), ("failing", "FAILED")} <= states())
+    assert list(table(good, "zones")["status"])[:3] == ["ready", "preloading", "loading"]
+
+
+def test_serve_starts_a_server_says_where_the_ui_is_and_takes_it_down_again(tmp_path):
+    port, environment = free_port(), fresh_environment(tmp_path / "home")
+    command = *SETTLEWATCH, "serve", write_project(tmp_path / "site"), "--port", port
+    address = f"http://127.0.0.1:{port}"
+    with running(*command, env=environment, stderr=subprocess.PIPE, text=True) as process:
+        assert any(f"UI is at {address}" in line for line in process.stderr)
+        assert len(eventually(lambda: httpx.post(f"{address}/api/deployments/filter").json())) == 1
+        assert "<html" in httpx.get(address, follow_redirects=True).text
+        process.send_signal(signal.SIGINT)
+        process.wait(60)
+        assert "Traceback" not in process.stderr.read()
+    with pytest.raises(httpx.ConnectError):
+        httpx.get(address)
+
+
+def test_the_schedule_is_in_the_projects_time_zone(tmp_path):
+    project = load_project(write_project(tmp_path, {}, PROJECT.replace("UTC", "Asia/Shanghai")))
+    (entry,) = deployment_of(project, "0 2 * * *").schedules
+    assert (entry.schedule.cron, entry.schedule.timezone) == ("0 2 * * *", "Asia/Shanghai")
+    with pytest.raises(InputError, match="--cron"):
+        deployment_of(project, "nightly")
+
+
+def test_prefect_yaml_points_at_the_flows():
+    for deployment in yaml.safe_load((ROOT / "prefect.yaml").read_text())["deployments"]:
+        flow = load_flow_from_entrypoint(deployment["entrypoint"])
+        assert set(deployment["parameters"]) <= set(flow.parameters.properties)
+
+
+@pytest.fixture
+def twins(tmp_path, prefect_url):
+    """One project worked out on threads, and a copy to work out another way."""
+    toml = PROJECT + '[[zones]]\nname = "B"\nplates = ["B-*"]\nfull_load_date = 2024-01-01\n'
+    surveys = {"a.csv": zone_rows(noise_mm=2), "b.csv": zone_rows("B", beta=0.008)}
+    threads, other = (
+        write_project(tmp_path / name, surveys, toml) for name in ("threads", "other")
+    )
+    backfill(threads, day(150), day(200), 10)
+    nightly(threads, day(240))
+    return threads, other
+
+
+def test_batches_on_worker_processes_give_identical_results(twins, monkeypatch):
+    threads, other = twins
+    backfill(other, day(150), day(200), 10)
+    monkeypatch.setattr(tasks.workers, "_PLATES_PER_PROCESS", 1)
+    monkeypatch.setattr(tasks.workers, "_cores", lambda: 2)
+    for module in (tasks.clean, tasks.predict):
+        monkeypatch.setattr(module, "SMALL_SITE_PLATES", 0)
+    nightly(other, day(240))
+    assert_same_results(other, threads)
+
+
+def test_a_dask_cluster_gives_identical_results(twins, tmp_path):
+    distributed = pytest.importorskip("distributed")
+    threads, other = twins
+    options = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": tmp_path / "dask"}
+    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster:
+        backfill(other, day(150), day(200), 10, dask_address=cluster.scheduler_address)
+        nightly(other, day(240), cluster.scheduler_address)
+        with distributed.Client(cluster) as client:
+            done = client.run(lambda dask_worker: (os.getpid(), dask_worker.state.executed_count))
+    assert len({pid for pid, count in done.values() if count} - {os.getpid()}) == 2
+    assert_same_results(other, threads)
