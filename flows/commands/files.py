@@ -26,8 +26,9 @@ def inspect(file: Path, /, *, format: Format = "table", options: Options = None)
 
     rows = _read(file, options)
     settlement_mm = rows["settlement_mm"].to_numpy(copy=True)
-    for plate, at in surveyed_plates(rows).values():
-        settlement_mm[at] = downward_mm(plate.raw)
+    plates = list(surveyed_plates(rows).values())
+    for (_, at), values_mm in zip(plates, downward_mm([p.raw for p, _ in plates]), strict=True):
+        settlement_mm[at] = values_mm
     rows["settlement_mm"] = rows["settlement_mm"].where(rows["settlement_mm"].isna(), settlement_mm)
     shown = rows.drop(columns=["sign_known", "value_read", "file", "key"]).replace("", None)
     print_rows(shown.dropna(axis="columns", how="all"), format)

@@ -20,7 +20,9 @@ class Obstacle(NamedTuple):
 
 
 def finding_key(finding: Finding) -> str:
-    return f"{finding.kind}:{name_key(finding.plate)}:{to_date(finding.day)}"
+    # Noise moves the day on which a plate seems to have stuck.
+    when = "" if finding.kind == "stuck" else to_date(finding.day)
+    return f"{finding.kind}:{name_key(finding.plate)}:{when}"
 
 
 def data_obstacles(zone: Zone, cleaned: CleanedZone, day: float) -> list[Obstacle]:
@@ -91,8 +93,9 @@ def _stale(plates: list[Plate], limit_days: float, day: float) -> Iterator[Obsta
 
 
 def _last_heard_day(plate: Plate) -> float:
-    # An unconfirmed reading shows that the plate is being read; it holds the zone another way.
-    days = plate.clean.days if plate.clean.flag[-1] == "unconfirmed" else plate.clean.record.days
+    # These readings show that the plate is being read; they hold the zone another way.
+    is_read = plate.clean.flag[-1] in ("unconfirmed", "stuck")
+    days = plate.clean.days if is_read else plate.clean.record.days
     return math.floor(days[-1]) if len(days) else -math.inf
 
 

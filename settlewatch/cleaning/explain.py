@@ -1,0 +1,121 @@
+"""Say what each of a plate's faults is, and mend those that are not the ground's doing."""
+
+import numpy as np
+
+from settlewatch.cleaning import messages
+from settlewatch.cleaning.draft import Draft
+from settlewatch.cleaning.faults import Faults
+from settlewatch.cleaning.trend import SPIKE, STEP
+
+# Rods come in half metres. No knock is this large, so a larger step is a change of rod.
+ROD_MM = 400.0
+_ROD_LENGTH_MM = 500.0
+_LEAST_STEP_MM = 5.0
+_LONGEST_EXCURSION = 4
+
+
+def explain(draft: Draft, faults: Faults) -> None:
+    spikes, steps = faults.found[SPIKE], faults.found[STEP]
+    _set_aside_excursions(draft, faults)
+    for at in np.flatnonzero(steps).tolist():
+        _explain_step(draft, faults, at)
+    count = len(spikes)
+    sound = np.flatnonzero(~spikes)
+    for at in np.flatnonzero(spikes).tolist():
+        if at > sound[-1]:
+            draft.set_aside(at, "unconfirmed")
+        elif at == 0:
+            _explain_first(draft, float(faults.size[SPIKE, 0]))
+        elif not _follows_the_load(draft, at):
+            draft.set_aside(at, "spike")
+    # The size of a step is known only from the readings after it.
+    if draft.marked(draft.stepped)[-1]:
+        draft.set_aside(count - 1, "unconfirmed")
+
+
+def _set_aside_excursions(draft: Draft, faults: Faults) -> None:
+    """A step that is undone within a few readings is a run of bad readings."""
+    steps, size_mm, doubt_mm = faults.found[STEP], faults.size[STEP], faults.doubt[STEP]
+    open_ = np.flatnonzero(steps & ~draft.marked(draft.settled | draft.logged)).tolist()
+    for out, back in zip(open_, open_[1:], strict=False):
+        left_mm = abs(size_mm[out] + size_mm[back])
+        within_mm = 3 * np.hypot(doubt_mm[out], doubt_mm[back]) + 0.1 * abs(size_mm[out])
+        if (
+            steps[out]
+            and back - out <= _LONGEST_EXCURSION
+            and left_mm < min(within_mm, abs(size_mm[out]))
+        ):
+            draft.set_aside(slice(out, back), "spike")
+            steps[[out, back]] = False
+
+
+def _follows_the_load(draft: Draft, at: int) -> bool:
+    """Beside a change of load, a reading that lies between its neighbours may well be true."""
+    before_mm, own_mm, after_mm = draft.values_mm[at - 1 : at + 2]
+    return bool(draft.spells.turning[at : at + 2].any() and before_mm <= own_mm <= after_mm)
+
+
+def _explain_first(draft: Draft, error_mm: float) -> None:
+    """The first level is the datum of all the others, and so is a first settlement of zero."""
+    if (
+        error_mm < 0 and draft.spells.lifting[1] and draft.days[0] <= draft.load.lifts[-1].end_day
+    ) or (draft.marked(draft.settled)[1]):
+        return
+    draft.set_aside(0, "bad_first")
+    if draft.rows[0] or draft.read_mm[0] != 0 or abs(error_mm) < _LEAST_STEP_MM:
+        return
+    # In a column of settlement, a jump down from zero is more likely the immediate settlement.
+    if error_mm > 0 or not np.isnan(draft.raw.level_m[0]):
+        draft.offset_mm += error_mm
+        draft.findings.append(messages.bad_first(draft.name, draft.days[0], error_mm))
+
+
+def _explain_step(draft: Draft, faults: Faults, at: int) -> None:
+    size_mm, doubt_mm = float(faults.size[STEP, at]), float(faults.doubt[STEP, at])
+    day, spells = float(draft.days[at]), draft.spells
+    rod_mm = round(size_mm / _ROD_LENGTH_MM) * _ROD_LENGTH_MM
+    is_rod_length = rod_mm != 0 and abs(size_mm - rod_mm) <= 2.5 * doubt_mm
+    if draft.marked(draft.stepped)[at]:
+        kind = "logged"
+    elif draft.marked(draft.settled)[at]:
+        return
+    elif draft.marked(draft.logged)[at]:
+        kind = "logged"
+    elif abs(size_mm) < _LEAST_STEP_MM:
+        return
+    elif size_mm > 0:
+        if size_mm < ROD_MM or (spells.may_be_lifting[at] and not is_rod_length):
+            if not spells.may_be_lifting[at]:
+                report_drop(draft, at, size_mm)
+            return
+        kind = "rod_cut"
+    elif _starts_from_zero(draft, at, size_mm, doubt_mm):
+        kind, is_rod_length = "rezeroed", False
+    elif size_mm <= -ROD_MM:
+        kind = "rod_extension"
+    elif spells.easing[at]:
+        return
+    else:
+        kind = "knocked"
+    size_mm = rod_mm if is_rod_length else round(size_mm, 1)
+    draft.take_out_step(at, size_mm)
+    draft.findings.append(messages.step(kind, draft.name, day, size_mm))
+
+
+def _starts_from_zero(draft: Draft, at: int, size_mm: float, doubt_mm: float) -> bool:
+    before_mm, after_mm = draft.read_mm[draft.rows[at - 1 : at + 1]]
+    settled_since_mm = abs(after_mm - before_mm - size_mm)
+    is_near_zero = abs(after_mm) <= settled_since_mm + 3 * doubt_mm < before_mm / 2
+    return bool(is_near_zero and np.isnan(draft.raw.level_m[draft.rows[at]]))
+
+
+def is_material(draft: Draft, at: int, size_mm: float) -> bool:
+    """Whether a jump that stays in the record is within the fits, and large enough to sway them."""
+    start_day = draft.load.start_day
+    in_fits = start_day is not None and draft.days[at] > start_day
+    return bool(in_fits and abs(size_mm) > max(20.0, 0.02 * abs(draft.values_mm[at])))
+
+
+def report_drop(draft: Draft, at: int, size_mm: float) -> None:
+    blocks = is_material(draft, at, size_mm)
+    draft.findings.append(messages.sudden_drop(draft.name, draft.days[at], size_mm, blocks))

@@ -1,0 +1,56 @@
+"""What the load was doing between each reading and the one before."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from settlewatch.days import Floats
+from settlewatch.loading.history import LoadHistory
+
+Mask = NDArray[np.bool_]
+
+
+@dataclass(frozen=True)
+class Spells:
+    """A value for each reading.
+
+    Attributes:
+        lifting: The load record shows load going on.
+        easing: It shows load or vacuum coming off.
+        may_be_lifting: Also where the full load was not yet on, and there is no record.
+        turning: A change of load began or ended.
+        quiet_days: Since the last such turn, or since the first reading.
+    """
+
+    lifting: Mask
+    easing: Mask
+    may_be_lifting: Mask
+    turning: Mask
+    quiet_days: Floats
+
+
+def spells_of(days: Floats, load: LoadHistory) -> Spells:
+    lifting, easing, turning = np.zeros((3, len(days)), dtype=bool)
+    changes = [(lift.start_day, lift.end_day, lift.load_kpa > 0) for lift in load.lifts]
+    changes += [(first, last, False) for first, last in load.lapses]
+    changes += [(last, last, True) for _, last in load.lapses]
+    if load.end_day is not None:
+        changes.append((load.end_day, np.inf, False))
+    quiet_days = days - days[0]
+    for first, last, rising in changes:
+        start, end = int(days.searchsorted(first)), int(days.searchsorted(last, "right"))
+        # A load is often written down a survey late.
+        (lifting if rising else easing)[start : end + 1] = True
+    starts = [] if load.start_day is None else [load.start_day]
+    for turn in sorted({*(day for change in changes for day in change[:2]), *starts}):
+        at, after = int(days.searchsorted(turn)), int(days.searchsorted(turn, "right"))
+        if turn >= days[0]:
+            turning[at : after + 1] = True
+            quiet_days[at:] = days[at:] - turn
+    unrecorded = np.zeros(len(days), dtype=bool)
+    if load.start_day is None:
+        unrecorded[:] = load.state == "loading" and not load.lifts
+    elif not any(lift.end_day > days[0] and lift.start_day < load.start_day for lift in load.lifts):
+        unrecorded[: days.searchsorted(load.start_day, "right") + 1] = True
+    return Spells(lifting, easing, lifting | unrecorded, turning, quiet_days)

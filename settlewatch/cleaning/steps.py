@@ -1,0 +1,70 @@
+"""The steps of cleaning a zone, in order."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from settlewatch.cleaning import messages
+from settlewatch.cleaning.benchmark import explain_common_faults
+from settlewatch.cleaning.corrections import Correction
+from settlewatch.cleaning.draft import Draft
+from settlewatch.cleaning.explain import explain
+from settlewatch.cleaning.messages import flag_meanings
+from settlewatch.cleaning.noise import median
+from settlewatch.cleaning.plates import CleanZone, RawPlate
+from settlewatch.cleaning.signs import downward_mm
+from settlewatch.cleaning.stuck import set_aside_copied_runs, set_aside_stuck
+from settlewatch.cleaning.trend import BEND
+from settlewatch.loading.history import LoadHistory
+from settlewatch.names import name_key
+
+__all__ = ["clean_zone", "downward_mm", "flag_meanings"]
+
+_MOST_POOLED_READINGS = 30
+_MOST_NEIGHBOURS = 20
+
+
+def clean_zone(
+    plates: Sequence[RawPlate], loads: Sequence[LoadHistory], corrections: Sequence[Correction] = ()
+) -> CleanZone:
+    """Flag and correct the readings of a zone's plates, given the load on each."""
+    by_plate = defaultdict(list)
+    for correction in corrections:
+        by_plate[name_key(correction.plate or "")].append(correction)
+    drafts = [
+        Draft(raw, read_mm, load, by_plate[""] + by_plate[name_key(raw.name)])
+        for raw, read_mm, load in zip(plates, downward_mm(plates), loads, strict=True)
+    ]
+    _search(drafts)
+    findings = explain_common_faults(drafts)
+    for draft in drafts:
+        if draft.faults and draft.faults.found[:BEND].any():
+            explain(draft, draft.faults)
+        if len(draft.rows) and draft.flag[draft.rows[-1]] == "unconfirmed":
+            draft.flag[(draft.raw.days == draft.days[-1]) & (draft.flag == "duplicate")] = (
+                "unconfirmed"
+            )
+    records = [draft.record() for draft in drafts]
+    in_use = [record for draft, record in zip(drafts, records, strict=True) if not draft.retired]
+    neighbours = in_use[:: 1 + len(in_use) // _MOST_NEIGHBOURS]
+    cleaned = []
+    for draft, record in zip(drafts, records, strict=True):
+        is_stuck = set_aside_stuck(draft, record, neighbours)
+        cleaned.append(draft.finished(draft.record() if is_stuck else record))
+        findings += [] if draft.retired else draft.findings
+    known = {"", *(name_key(raw.name) for raw in plates)}
+    strays = (
+        c for c in corrections if name_key(c.plate or "") not in known and c.action != "retire"
+    )
+    return CleanZone(tuple(cleaned), (*findings, *map(messages.unmatched, strays)))
+
+
+def _search(drafts: Sequence[Draft]) -> None:
+    for draft in drafts:
+        set_aside_copied_runs(draft)
+    pooled_mm = median(np.array([draft.noise_mm for draft in drafts] or [0.0]))
+    readings = sum(len(draft.scatter_mm) for draft in drafts)
+    for draft in drafts:
+        others = (readings - len(draft.scatter_mm)) // 2
+        draft.search(pooled_mm, min(others, _MOST_POOLED_READINGS))
