@@ -1,0 +1,86 @@
+// A zone's charts. Its tables are already in the page.
+
+const MOST_TAGS = 16;
+
+function platesOf(place) {
+  return data.plates.filter((plate) => plate.zone === place);
+}
+
+function fillZone(section) {
+  const host = section.querySelector(".figures");
+  if (host.childElementCount) return;
+  const place = +section.dataset.zone;
+  const [zone, plates] = [data.zones[place], platesOf(place)];
+  const map = plan(plates);
+  const nights = data.series.nights(zone.name);
+  furnish(host, {}, [
+    platesChart(zone, plates, !map),
+    map,
+    degreeHistory(zone, nights),
+    dateHistory(nights),
+    nights.length === 1 && nights[0].status !== "monitoring" && html("p", { class: "note hint" }, words.one_night),
+  ]);
+}
+
+function showEveryPlate(section) {
+  section.querySelector(".every-plate").hidden = true;
+  section.querySelector(".plates").replaceChildren(...platesOf(+section.dataset.zone).map(platePage));
+}
+
+function platesChart(zone, plates, wide) {
+  const longest = Math.max(...plates.map((plate) => plate.name.length));
+  const tagged = plates.length <= MOST_TAGS && longest <= 14;
+  const series = plates.map((plate) => {
+    const governs = plate.name === zone.governing;
+    return {
+      governs,
+      name: governs ? `${words.governing} ${plate.name}` : zone.governing && words.other_plates,
+      colour: governs ? INK : "#7fa3c4",
+      width: governs ? 2.4 : 1.2,
+      tag: tagged && plate.name,
+      href: `#plate-${plate.place}`,
+      points: points(usedReadings(plate), "date", "settlement_mm"),
+      tip: (point) => [plate.name, `${timeText(point.x)}   ${fixed(point.y, 1)} mm`],
+    };
+  });
+  if (!series.some((line) => line.points.length > 1)) return null;
+  series.sort((a, b) => a.governs - b.governs);
+  const panel = { label: words.settlement, down: true, height: 276, series };
+  const right = tagged ? 12 + 7.5 * longest : undefined;
+  return chart(words.all_plates, { wide, right, x: { dates: true }, panels: [panel] });
+}
+
+function degreeHistory(zone, nights) {
+  const degrees = points(nights, "as_of", "degree_pct");
+  if (degrees.length < 2) return null;
+  const tip = ({ x, y, row }) => [`${dateText(x)}   ${fixed(y, 1)}%`, data.statuses[row.status]];
+  const having = (status) => degrees.filter((point) => point.row.status === status);
+  const ends = [degrees[0], degrees[degrees.length - 1]];
+  const series = [
+    zone.limit_pct && { name: `${words.limit} ${zone.limit_pct}%`, colour: "#6b7886", dash: "6 4", points: ends.map(({ x }) => ({ x, y: zone.limit_pct })) },
+    { name: "U", ...PENS.forecast, points: degrees, tip },
+    { name: data.statuses.ready, kind: "dots", colour: "#17693c", points: having("ready") },
+    { name: data.statuses.blocked, kind: "crosses", colour: "#c0271c", points: having("blocked") },
+  ];
+  return chart(words.degree_history, { x: { dates: true }, panels: [{ label: "U (%)", height: 200, series }] });
+}
+
+function dateHistory(nights) {
+  const expected = points(nights, "as_of", "expected_ready_date");
+  if (expected.length < 2) return null;
+  const band = bandPoints(nights, "as_of", "earliest_ready_date", "latest_ready_date");
+  const tip = ({ x, y, row }) => [
+    dateText(x),
+    `${words.expected}: ${dateText(y)}`,
+    row.earliest_ready_date && row.latest_ready_date &&
+      `${dateText(row.earliest_ready_date)} – ${dateText(row.latest_ready_date)}`,
+  ];
+  const series = [
+    { name: words.date_range, kind: "band", colour: PENS.forecast.colour, loose: true, points: band },
+    { name: words.expected, ...PENS.forecast, points: expected, tip },
+  ];
+  // Early ranges run to years, so only the newest is sure to fit.
+  const include = band.slice(-1).flatMap((point) => [point.low - 3, point.high + 3]);
+  const panel = { label: "", dates: true, height: 200, include, series };
+  return chart(words.date_history, { x: { dates: true }, panels: [panel] });
+}

@@ -1,0 +1,65 @@
+"""The grids of the staged-loading, design and riprap calculations."""
+
+from collections.abc import Sequence
+
+from settlewatch.language import tr
+from tasks.report.grid import Column, Grid, Row, capital
+from tasks.report.verdict_grids import degree_pct, names, residual_mm
+
+
+def staged_grid(rows: Sequence[Row]) -> Grid:
+    whole = tr("With the missed settlement")
+    columns = [
+        *names(),
+        Column("beta_per_day", "β (/d)", 5),
+        Column("time_origin_days", tr("Time origin (days)"), 1),
+        Column("immediate_mm", tr("Immediate (mm)"), 0),
+        Column("final_mm", tr("Final (mm)"), 0),
+        Column("consolidation_pct", "U (%)", 1, degree_pct),
+        Column("missed_mm", tr("Missed (mm)"), 0, group=whole),
+        Column("total_final_mm", tr("Final (mm)"), 0, group=whole),
+        Column("total_consolidation_pct", "U (%)", 1, degree_pct, whole),
+        Column("reason", tr("Why there is no fit"), convert=capital, prose=True),
+    ]
+    note = tr(
+        "By Liu (2012). The missed settlement took place before the plate was zeroed; "
+        "the verdict does not count it."
+    )
+    return Grid(tr("Staged loading"), columns, rows, note)
+
+
+def design_grid(rows: Sequence[Row]) -> Grid:
+    now, final, ch = tr("Settlement now (mm)"), tr("Final (mm)"), "ch (10⁻³ cm²/s)"
+    site, design = tr("On site"), tr("Design")
+    columns = [
+        *names(),
+        Column("measured_mm", site, 0, group=now),
+        Column("design_mm", design, 0, group=now),
+        Column("consolidation_pct", site, 1, degree_pct, "U (%)"),
+        Column("design_consolidation_pct", design, 1, degree_pct, "U (%)"),
+        Column("final_mm", site, 0, group=final),
+        Column("design_final_mm", design, 0, group=final),
+        Column("final_ratio", tr("Ratio"), 2, group=final),
+        Column("ch_cm2_s", site, 2, lambda value: 1000 * value, ch),
+        Column("design_ch_cm2_s", design, 2, lambda value: 1000 * value, ch),
+        Column("service_residual_mm", tr("Residual in service (mm)"), 1, residual_mm),
+    ]
+    return Grid(tr("Against the design"), columns, rows)
+
+
+def riprap_grid(rows: Sequence[Row]) -> Grid:
+    bases = {"given": tr("Given"), "calibrated": tr("Calibrated")}
+    columns = [
+        Column("zone", tr("Zone")),
+        Column("stage", tr("Stage")),
+        Column("finished", tr("Finished")),
+        Column("settlement_mm", tr("Predicted (mm)"), 1),
+        Column("observed_mm", tr("Observed (mm)"), 1),
+        Column("cumulative_mm", tr("Cumulative (mm)"), 1),
+        Column("to_come_mm", tr("Still to come (mm)"), 1),
+        Column("allowance_mm", tr("Allowance (mm)"), 1),
+        Column("compaction_kpa", "σe (kPa)", 1),
+        Column("e1_mpa", "E1 (MPa)", 2),
+        Column("basis", tr("Basis"), convert=lambda basis: bases.get(basis, basis)),
+    ]
+    return Grid(tr("Riprap bed"), columns, rows, tr("By Zhang (2022), stage by stage."))

@@ -1,0 +1,57 @@
+"""A night's smaller tables as plain rows, in the order that a reader wants them."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from tasks.report.grid import Row, natural_order, rows_of
+from tasks.report.results import Results
+
+# What calls for a decision comes first.
+STATUS_ORDER = ("ready", "blocked", "preloading", "loading", "monitoring", "unloaded")
+
+
+@dataclass(frozen=True)
+class Night:
+    """Zones are in order of status, and each zone's plates in order of name."""
+
+    zone_names: list[str]
+    zones: list[Row]
+    plates: list[Row]
+    checks: list[Row]
+    predictions: list[Row]
+    staged: list[Row]
+    design: list[Row]
+    riprap: list[Row]
+    findings: list[Row]
+    notices: list[Row]
+
+
+def night_rows(results: Results) -> Night:
+    def rows(name: str) -> list[Row]:
+        return rows_of(results.table(name))
+
+    zones = sorted(
+        rows("zones"),
+        key=lambda z: (STATUS_ORDER.index(z["status"]), z["expected_ready_date"] or date.max),
+    )
+    plates = rows("plates")
+    names = list(dict.fromkeys(row["zone"] for row in [*zones, *plates]))
+    zone_place = {name: i for i, name in enumerate(names)}
+    plates.sort(key=lambda row: (zone_place[row["zone"]], natural_order(row["plate"])))
+    place = {(row["zone"], row["plate"]): i for i, row in enumerate(plates)}
+
+    def by_plate(name: str) -> list[Row]:
+        return sorted(rows(name), key=lambda row: place.get((row["zone"], row["plate"]), -1))
+
+    return Night(
+        zone_names=names,
+        zones=zones,
+        plates=plates,
+        checks=by_plate("checks"),
+        predictions=by_plate("predictions"),
+        staged=by_plate("staged"),
+        design=by_plate("design"),
+        riprap=rows("riprap"),
+        findings=rows("findings"),
+        notices=rows("notices"),
+    )

@@ -1,0 +1,79 @@
+"""The report: one HTML file. Verdicts and tables are plain HTML; a script draws charts on demand."""
+
+from functools import cache, partial
+from importlib.resources import files
+
+from jinja2 import Environment, FunctionLoader, StrictUndefined
+from markupsafe import Markup
+
+from settlewatch.days import to_day
+from settlewatch.language import speaking, tr
+from tasks.report.cells import table_body
+from tasks.report.chart_data import chart_data
+from tasks.report.grid import grouped
+from tasks.report.history import read_history
+from tasks.report.night import night_rows
+from tasks.report.overview import origin, overview
+from tasks.report.results import Results
+from tasks.report.series import squeeze
+from tasks.report.words import page_words
+from tasks.report.zone_view import SIGNS, zone_views
+
+_SCRIPTS = (
+    "dom.js",
+    "data.js",
+    "axes.js",
+    "chart.js",
+    "lines.js",
+    "plate.js",
+    "plan.js",
+    "zone.js",
+    "app.js",
+)
+
+
+def render_page(results: Results) -> bytes:
+    """The night's report. With no `zones` rows, only the plates' charts and predictions."""
+    with speaking(results.language):
+        night, history = night_rows(results), read_history(results)
+        site = overview(results, night, history)
+        places = {(row["zone"], row["plate"]): i for i, row in enumerate(night.plates)}
+        kind = tr("Settlement report") if night.zones else tr("Settlement predictions")
+        page = (
+            _templates()
+            .get_template("page.html")
+            .render(
+                results=results,
+                kind=kind,
+                as_of=tr("As of {date}", date=results.night),
+                night_day=int(to_day(results.night)),
+                judged=bool(night.zones),
+                site=site,
+                notices=grouped(site.notices, "zone"),
+                zones=zone_views(night, history),
+                zone_places={name: i for i, name in enumerate(night.zone_names)},
+                body=partial(table_body, plate_places=places),
+                signs=SIGNS,
+                w=page_words(),
+                origin=origin(results),
+                style=Markup(_asset("page.css") + _asset("charts.css")),
+                script=Markup("\n".join(map(_asset, _SCRIPTS))),
+                data=squeeze(chart_data(results, night, history)),
+            )
+        )
+    return page.encode()
+
+
+def _asset(name: str) -> str:
+    return files("tasks.report").joinpath("assets", name).read_text(encoding="utf-8")
+
+
+@cache
+def _templates() -> Environment:
+    return Environment(
+        loader=FunctionLoader(_asset),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )

@@ -1,0 +1,69 @@
+"""Pack long tables for the page's script: whole numbers, each as the step from the one before."""
+
+import base64
+import gzip
+import json
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+MISSING = -(2**45)
+_MINUTES_PER_DAY = 1440
+
+
+def pack(table: pa.Table, keys: list[str], scales: dict[str, int]) -> dict[str, Any]:
+    """Split a table into runs of rows that share `keys`, keeping their order within each run.
+
+    Args:
+        scales: The columns to keep. A number is rounded to 1/scale. A date is in days since 1970,
+            to the minute, and text is a place in a list of labels, whatever the scale.
+
+    Returns:
+        `runs` of [*key, first row, rows], and `columns`. `unpack` in data.js reads it.
+    """
+    code = np.zeros(len(table), dtype=np.int64)
+    for key in keys:
+        places, labels = _labelled(table[key])
+        code = code * (len(labels) + 1) + places + 1
+    order = np.argsort(code, kind="stable")
+    _, firsts, counts = np.unique(code[order], return_index=True, return_counts=True)
+    names = [table[key].take(order[firsts]).to_pylist() for key in keys]
+    return {
+        "runs": list(zip(*names, firsts.tolist(), counts.tolist(), strict=True)),
+        "columns": {name: _column(table[name], scale, order) for name, scale in scales.items()},
+    }
+
+
+def squeeze(content: dict[str, Any]) -> str:
+    """JSON, gzipped, in base 64: small, and with no character that could end a script tag."""
+    text = json.dumps(content, separators=(",", ":"), ensure_ascii=False, allow_nan=False)
+    return base64.b64encode(gzip.compress(text.encode(), compresslevel=4, mtime=0)).decode()
+
+
+def _labelled(column: pa.ChunkedArray) -> tuple[NDArray[np.int64], list[str]]:
+    """Each value's place in a list of labels; -1 for null."""
+    encoded = column.combine_chunks().dictionary_encode()
+    places = encoded.indices.fill_null(-1).to_numpy().astype(np.int64)
+    return places, encoded.dictionary.to_pylist()
+
+
+def _column(column: pa.ChunkedArray, scale: int, order: NDArray[np.intp]) -> dict[str, Any]:
+    if column.null_count == len(column):
+        return {}
+    packed: dict[str, Any] = {}
+    if pa.types.is_string(column.type):
+        whole, packed["labels"] = _labelled(column)
+    else:
+        if pa.types.is_temporal(column.type):
+            micros = column.cast(pa.timestamp("us")).cast(pa.int64())
+            column, scale = (
+                pc.divide(micros.cast(pa.float64(), safe=False), 86_400e6),
+                _MINUTES_PER_DAY,
+            )
+        scaled = column.cast(pa.float64()).to_numpy() * scale
+        whole = np.rint(np.where(np.abs(scaled) < -MISSING, scaled, MISSING)).astype(np.int64)
+        packed |= {"scale": scale, "missing": MISSING}
+    return packed | {"steps": np.diff(whole[order], prepend=0).tolist()}

@@ -1,0 +1,182 @@
+"""The grids behind a verdict: zones, checks and predictions."""
+
+import json
+from collections.abc import Sequence
+from functools import cache, partial
+
+from settlewatch.language import tr
+from settlewatch.verdict import checks as criterion
+from settlewatch.verdict.wording import criterion_name, method_name, status_name
+from tasks.report.grid import Column, Grid, Row, capital, cautious, grouped
+
+METHODS = ("three_point", "hyperbolic", "asaoka", "forecast")
+_SYMBOLS = {
+    "alpha_days_per_mm": ("α", "d/mm"),
+    "beta_per_mm": ("β", "/mm"),
+    "beta_per_day": ("β", "/d"),
+    "beta0_mm": ("β0", "mm"),
+    "beta1": ("β1", ""),
+    "step_days": ("Δt", "d"),
+    "dt1_days": ("Δt1", "d"),
+    "dt2_days": ("Δt2", "d"),
+    **{f"s{n}_mm": (f"s{n}", "mm") for n in range(4)},
+}
+degree_pct = partial(cautious, criterion.CONSOLIDATION)
+residual_mm = partial(cautious, criterion.RESIDUAL)
+
+
+def names() -> list[Column]:
+    return [Column("zone", tr("Zone")), Column("plate", tr("Plate"))]
+
+
+def outcome(passed: bool) -> str:
+    return tr("Met") if passed else tr("Not met")
+
+
+def method_title(method: str) -> str:
+    return capital(method_name(method))
+
+
+def unit(name: str) -> str:
+    units = {criterion.PRELOAD: tr("days"), criterion.CONSOLIDATION: "%", criterion.RATE: "mm/d"}
+    return units.get(name, "mm")
+
+
+def digits(name: str) -> int:
+    return {criterion.PRELOAD: 0, criterion.RATE: 2}.get(name, 1)
+
+
+def zones_grid(zones: Sequence[Row]) -> Grid:
+    columns = [
+        Column("zone", tr("Zone")),
+        Column("status", tr("Status"), convert=lambda status: capital(status_name(status))),
+        Column("reason", tr("Reason"), prose=True),
+        Column("expected_ready_date", tr("Expected ready")),
+        Column("earliest_ready_date", tr("Earliest")),
+        Column("latest_ready_date", tr("Latest")),
+        Column("consolidation_pct", tr("Lowest U, as judged (%)"), 1, degree_pct),
+        Column("governing_plate", tr("Governing plate")),
+        Column("judge_by", tr("Judged by"), convert=method_title),
+        Column("plates", tr("Plates"), 0),
+        Column("data_date", tr("Newest reading")),
+    ]
+    return Grid(tr("Verdicts"), columns, zones, tr("The verdict advises; the engineer decides."))
+
+
+def checks_grid(checks: Sequence[Row]) -> Grid:
+    """A row for each plate and criterion."""
+    rows = [
+        check
+        | {
+            "value": None if check["value"] is None else cautious(name, check["value"]),
+            "bound": "≥" if name.startswith("min_") else "≤",
+            "unit": unit(name),
+        }
+        for check in checks
+        for name in [check["criterion"]]
+    ]
+    columns = [
+        *names(),
+        Column("criterion", tr("Criterion"), convert=cache(criterion_name)),
+        Column("value", tr("Value"), 2),
+        Column("bound", tr("Must be"), align_right=True),
+        Column("limit", tr("Limit"), 2),
+        Column("unit", tr("Unit")),
+        Column("passed", tr("Result"), convert=outcome, verdict="passed"),
+        Column("method", tr("Method"), convert=cache(method_title)),
+    ]
+    return Grid(tr("Checks"), columns, rows, tr("Values are rounded to the cautious side."))
+
+
+def plate_checks_grid(checks: Sequence[Row]) -> Grid:
+    """A row for each plate, and a column for each criterion."""
+    rows = [
+        {"zone": zone, "plate": plate}
+        | {check["criterion"]: check["value"] for check in own}
+        | {f"{check['criterion']}_met": check["passed"] for check in own}
+        for (zone, plate), own in grouped(checks, "zone", "plate").items()
+    ]
+    columns = [
+        Column(
+            name,
+            f"{criterion_name(name)} ({unit(name)})",
+            digits(name),
+            partial(cautious, name),
+            verdict=f"{name}_met",
+        )
+        for name in grouped(checks, "criterion")
+    ]
+    note = tr("Values are rounded to the cautious side.")
+    return Grid(tr("Each plate against the criteria"), [*names(), *columns], rows, note)
+
+
+def methods_grid(plates: Sequence[Row], predictions: Sequence[Row]) -> Grid:
+    """A row for each plate with the methods side by side, as in Table 2 of Zhang (2025)."""
+    by_plate, rows = grouped(predictions, "zone", "plate"), []
+    for plate in plates:
+        row = plate | {"remark": tr("Retired") if plate["retired"] else None}
+        for fit in by_plate[plate["zone"], plate["plate"]]:
+            method = fit["method"]
+            row |= {f"{method}_mm": fit["final_mm"], f"{method}_pct": fit["consolidation_pct"]}
+            row["measured_mm"] = fit["measured_mm"]
+            if method == "forecast":
+                row["interval_mm"] = _interval(fit)
+                row["low_pct"] = fit["consolidation_low_pct"]
+        rows.append(row)
+    columns = [*names(), Column("measured_mm", tr("Measured (mm)"), 1)]
+    for method in METHODS:
+        group = method_title(method)
+        columns.append(Column(f"{method}_mm", tr("Final (mm)"), 0, group=group))
+        columns.append(Column(f"{method}_pct", "U (%)", 1, degree_pct, group))
+    columns += [
+        Column("interval_mm", tr("90% interval (mm)"), group=group, align_right=True),
+        Column("low_pct", tr("U, lower bound (%)"), 1, degree_pct, group),
+        Column("remark", tr("Remark")),
+    ]
+    note = tr(
+        "U, the degree of consolidation, is the measured settlement over the final settlement. "
+        "Where a method has no figure, the plate's predictions say why."
+    )
+    return Grid(tr("Plates by method"), columns, rows, note)
+
+
+def predictions_grid(predictions: Sequence[Row]) -> Grid:
+    rows = [row | {"interval_mm": _interval(row), "window": _window(row)} for row in predictions]
+    columns = [
+        *names(),
+        Column("method", tr("Method"), convert=cache(method_title)),
+        Column("measured_mm", tr("Measured (mm)"), 1),
+        Column("final_mm", tr("Final (mm)"), 1),
+        Column("interval_mm", tr("90% interval (mm)"), align_right=True),
+        Column("consolidation_pct", "U (%)", 1, degree_pct),
+        Column("consolidation_low_pct", tr("U, lower bound (%)"), 1, degree_pct),
+        Column("residual_mm", tr("Residual (mm)"), 1, residual_mm),
+        Column("life_residual_mm", tr("Residual in the design life (mm)"), 1, residual_mm),
+        Column("life_residual_high_mm", tr("The same, upper bound (mm)"), 1, residual_mm),
+        Column("r_squared", "R²", 4),
+        Column("window", tr("Readings fitted")),
+        Column("parameters", tr("Parameters"), convert=_parameters, prose=True),
+        Column("reason", tr("Why there is no fit"), convert=capital, prose=True),
+    ]
+    return Grid(tr("Predictions"), columns, rows)
+
+
+def _interval(fit: Row) -> str | None:
+    low_mm, high_mm = fit["final_low_mm"], fit["final_high_mm"]
+    return None if low_mm is None or high_mm is None else f"{low_mm:.0f}–{high_mm:.0f}"
+
+
+def _window(fit: Row) -> str | None:
+    if fit["window_start"] is None:
+        return None
+    return tr("{start} to {end}", start=fit["window_start"], end=fit["window_end"])
+
+
+def _parameters(stored: str) -> str:
+    """In the papers' symbols, with enough digits to repeat the fit by hand."""
+    parts = []
+    for key, value in json.loads(stored).items():
+        symbol, units = _SYMBOLS.get(key, (key, ""))
+        shown = f"{value:.6g}" if isinstance(value, float) else value
+        parts.append(f"{symbol} = {shown} {units}".strip().replace(" ", "\N{NO-BREAK SPACE}"))
+    return "; ".join(parts)

@@ -1,0 +1,169 @@
+"""What the page says about each zone."""
+
+import math
+from dataclasses import dataclass, replace
+
+from settlewatch.language import tr
+from settlewatch.verdict import checks as criterion
+from settlewatch.verdict.checks import Check
+from settlewatch.verdict.wording import amount, criterion_name, limit_text, method_name, status_name
+from tasks.report.design_grids import design_grid, riprap_grid, staged_grid
+from tasks.report.grid import Column, Grid, Row, capital, grouped
+from tasks.report.history import History
+from tasks.report.night import Night
+from tasks.report.verdict_grids import method_title, methods_grid, outcome, plate_checks_grid
+
+# A sign beside each colour, for print and for readers who cannot tell the colours apart.
+SIGNS = {
+    "ready": "✓",
+    "blocked": "!",
+    "preloading": "◐",
+    "loading": "▲",
+    "monitoring": "◇",
+    "unloaded": "○",
+}
+
+
+@dataclass(frozen=True)
+class ZoneView:
+    """One zone's part of the page. `verdict` is its row of `zones`, and empty for `analyse`."""
+
+    name: str
+    verdict: Row
+    when: tuple[str, str]
+    changes: list[str]
+    new_status: bool
+    facts: list[tuple[str, str]]
+    criteria: Grid
+    grids: list[Grid]
+
+    @property
+    def status(self) -> str:
+        return str(self.verdict["status"])
+
+    @property
+    def badge(self) -> str:
+        return capital(status_name(self.status))
+
+
+def zone_views(night: Night, history: History) -> list[ZoneView]:
+    before = {row["zone"]: row for row in history.previous_zones}
+    verdicts = {row["zone"]: row for row in night.zones}
+    tables = ("plates", "checks", "predictions", "staged", "design", "riprap")
+    by_zone = {name: grouped(getattr(night, name), "zone") for name in tables}
+    views = []
+    for name in night.zone_names:
+        verdict, rows = verdicts.get(name, {}), {t: by_zone[t][name] for t in tables}
+        methods = methods_grid(rows["plates"], rows["predictions"])
+        grids = [
+            riprap_grid(rows["riprap"]).filled(),
+            methods.filled() if rows["predictions"] else _plain_list(methods, rows["plates"]),
+            plate_checks_grid(rows["checks"]),
+            design_grid(rows["design"]).filled(),
+            staged_grid([row for row in rows["staged"] if row["status"] == "ok"]).filled(),
+        ]
+        compared = verdict and history.previous_night
+        views.append(
+            ZoneView(
+                name,
+                verdict,
+                _when(verdict) if verdict else ("", ""),
+                changes(verdict, before.get(name)) if compared else [],
+                name in before and before[name]["status"] != verdict["status"],
+                _facts(verdict) if verdict else [],
+                _criteria_grid(rows["checks"]),
+                [grid.without("zone") for grid in grids if grid.rows],
+            )
+        )
+    return views
+
+
+def changes(now: Row, before: Row | None) -> list[str]:
+    """How a zone differs from the night before, the weightiest first."""
+    if before is None:
+        return [tr("New zone.")]
+    found = []
+    if now["status"] != before["status"]:
+        if before["status"] == "ready" and now["status"] != "unloaded":
+            found.append(tr("No longer ready. Do not unload."))
+        else:
+            found.append(tr("Was: {status}.", status=status_name(before["status"])))
+    expected, was_expected = now["expected_ready_date"], before["expected_ready_date"]
+    if expected and was_expected and expected != was_expected:
+        days = (expected - was_expected).days
+        found.append(
+            tr("Expected date {days} d later.", days=days)
+            if days > 0
+            else tr("Expected date {days} d earlier.", days=-days)
+        )
+    degrees = [row["consolidation_pct"] for row in (before, now)]
+    old, new = (amount(criterion.CONSOLIDATION, degree) for degree in degrees)
+    if old != new:
+        found.append(tr("Lowest U {old} → {new}.", old=old, new=new))
+    if now["data_date"] != before["data_date"] and not found:
+        found.append(tr("New readings; the verdict stands."))
+    return found or [tr("No change.")]
+
+
+def _plain_list(methods: Grid, plates: list[Row]) -> Grid:
+    return replace(methods, title=tr("Plates"), rows=plates, note="").filled()
+
+
+def _when(verdict: Row) -> tuple[str, str]:
+    """The expected date, and a line on how far to trust it."""
+    status = verdict["status"]
+    expected, earliest, latest = (
+        verdict[f"{which}_ready_date"] for which in ("expected", "earliest", "latest")
+    )
+    if status == "ready":
+        return tr("Now"), ""
+    if status in ("unloaded", "monitoring"):
+        return "–", ""
+    if status == "blocked":
+        hope = tr("About {date}, if the problem is put right", date=expected) if expected else ""
+        return tr("No verdict"), hope
+    if expected and earliest and latest:
+        span = tr("{start} to {end}", start=earliest, end=latest)
+        return str(expected), span if earliest != latest else ""
+    bound = tr("Not before {date}", date=earliest) if earliest else ""
+    return str(expected or tr("No date yet")), bound
+
+
+def _facts(verdict: Row) -> list[tuple[str, str]]:
+    judge_by = verdict["judge_by"]
+    judged = tr("Forecast, cautious bound") if judge_by == "forecast" else None
+    facts = [
+        (tr("Judged by"), judged or (judge_by and capital(method_name(judge_by)))),
+        (tr("Plates in use"), verdict["plates"]),
+        (tr("Newest reading"), verdict["data_date"]),
+    ]
+    return [(label, str(value)) for label, value in facts if value is not None]
+
+
+def _margin(row: Row) -> float:
+    margin = Check(row["plate"], row["criterion"], row["value"], row["limit"]).margin
+    return -math.inf if math.isnan(margin) else margin
+
+
+def _criteria_grid(checks: list[Row]) -> Grid:
+    """Each criterion at the plate that does worst."""
+    rows = []
+    for name, own in grouped(checks, "criterion").items():
+        worst = min(own, key=lambda row: (row["passed"], _margin(row)))
+        passing = sum(row["passed"] for row in own)
+        shown = {
+            "limit": limit_text(name, worst["limit"]),
+            "value": amount(name, worst["value"]),
+            "count": f"{passing} / {len(own)}",
+        }
+        rows.append(worst | shown)
+    columns = [
+        Column("criterion", tr("Criterion"), convert=criterion_name),
+        Column("passed", tr("Result"), convert=outcome, verdict="passed"),
+        Column("value", tr("Worst value"), align_right=True),
+        Column("limit", tr("Limit")),
+        Column("plate", tr("At plate")),
+        Column("method", tr("Method"), convert=method_title),
+        Column("count", tr("Plates that meet it"), align_right=True),
+    ]
+    return Grid(tr("Criteria"), columns, rows).filled()
