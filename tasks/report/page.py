@@ -1,4 +1,4 @@
-"""The report: one HTML file. Verdicts and tables are plain HTML; a script draws charts on demand."""
+"""The report: one HTML file. Its tables are plain HTML; a script draws the charts on demand."""
 
 from functools import cache, partial
 from importlib.resources import files

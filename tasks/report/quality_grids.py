@@ -3,17 +3,14 @@
 from collections.abc import Sequence
 from typing import Any
 
-from settlewatch import cleaning
+from settlewatch.cleaning import flag_meanings
 from settlewatch.language import tr
 from tasks.report.grid import Column, Grid, Row, capital
 from tasks.report.verdict_grids import names, outcome
 
 
 def flag_reasons() -> dict[str, str]:
-    return {
-        flag: capital(meaning)
-        for flag, meaning in getattr(cleaning, "flag_meanings", dict)().items()
-    }
+    return {flag: capital(meaning) for flag, meaning in flag_meanings().items()}
 
 
 def _source() -> list[Column]:

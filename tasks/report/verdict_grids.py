@@ -6,7 +6,8 @@ from functools import cache, partial
 
 from settlewatch.language import tr
 from settlewatch.verdict import checks as criterion
-from settlewatch.verdict.wording import criterion_name, method_name, status_name
+from settlewatch.verdict.checks import Check
+from settlewatch.verdict.wording import amount, criterion_name, limit_text, method_name, status_name
 from tasks.report.grid import Column, Grid, Row, capital, cautious, grouped
 
 METHODS = ("three_point", "hyperbolic", "asaoka", "forecast")
@@ -49,7 +50,12 @@ def digits(name: str) -> int:
 def zones_grid(zones: Sequence[Row]) -> Grid:
     columns = [
         Column("zone", tr("Zone")),
-        Column("status", tr("Status"), convert=lambda status: capital(status_name(status))),
+        Column(
+            "status",
+            tr("Status"),
+            convert=lambda status: capital(status_name(status)),
+            verdict="go",
+        ),
         Column("reason", tr("Reason"), prose=True),
         Column("expected_ready_date", tr("Expected ready")),
         Column("earliest_ready_date", tr("Earliest")),
@@ -60,7 +66,33 @@ def zones_grid(zones: Sequence[Row]) -> Grid:
         Column("plates", tr("Plates"), 0),
         Column("data_date", tr("Newest reading")),
     ]
-    return Grid(tr("Verdicts"), columns, zones, tr("The verdict advises; the engineer decides."))
+    rows = [zone | {"go": {"ready": True, "blocked": False}.get(zone["status"])} for zone in zones]
+    return Grid(tr("Verdicts"), columns, rows, tr("The verdict advises; the engineer decides."))
+
+
+def criteria_grid(checks: Sequence[Row]) -> Grid:
+    """Each criterion at the plate that does worst."""
+    rows = []
+    for (_, name), own in grouped(checks, "zone", "criterion").items():
+        worst = min(own, key=lambda row: (row["passed"], _margin(row)))
+        passing = sum(row["passed"] for row in own)
+        shown = {
+            "limit": limit_text(name, worst["limit"]),
+            "value": amount(name, worst["value"]),
+            "count": f"{passing} / {len(own)}",
+        }
+        rows.append(worst | shown)
+    columns = [
+        Column("zone", tr("Zone")),
+        Column("criterion", tr("Criterion"), convert=criterion_name),
+        Column("passed", tr("Result"), convert=outcome, verdict="passed"),
+        Column("value", tr("Worst value"), align_right=True),
+        Column("limit", tr("Limit")),
+        Column("plate", tr("At plate")),
+        Column("method", tr("Method"), convert=method_title),
+        Column("count", tr("Plates that meet it"), align_right=True),
+    ]
+    return Grid(tr("Criteria"), columns, rows)
 
 
 def checks_grid(checks: Sequence[Row]) -> Grid:
@@ -159,6 +191,10 @@ def predictions_grid(predictions: Sequence[Row]) -> Grid:
         Column("reason", tr("Why there is no fit"), convert=capital, prose=True),
     ]
     return Grid(tr("Predictions"), columns, rows)
+
+
+def _margin(row: Row) -> float:
+    return Check(row["plate"], row["criterion"], row["value"], row["limit"]).margin
 
 
 def _interval(fit: Row) -> str | None:

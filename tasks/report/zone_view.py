@@ -1,17 +1,15 @@
 """What the page says about each zone."""
 
-import math
 from dataclasses import dataclass, replace
 
 from settlewatch.language import tr
 from settlewatch.verdict import checks as criterion
-from settlewatch.verdict.checks import Check
-from settlewatch.verdict.wording import amount, criterion_name, limit_text, method_name, status_name
+from settlewatch.verdict.wording import amount, method_name, status_name
 from tasks.report.design_grids import design_grid, riprap_grid, staged_grid
-from tasks.report.grid import Column, Grid, Row, capital, grouped
+from tasks.report.grid import Grid, Row, capital, grouped
 from tasks.report.history import History
 from tasks.report.night import Night
-from tasks.report.verdict_grids import method_title, methods_grid, outcome, plate_checks_grid
+from tasks.report.verdict_grids import criteria_grid, methods_grid, plate_checks_grid
 
 # A sign beside each colour, for print and for readers who cannot tell the colours apart.
 SIGNS = {
@@ -71,7 +69,7 @@ def zone_views(night: Night, history: History) -> list[ZoneView]:
                 changes(verdict, before.get(name)) if compared else [],
                 name in before and before[name]["status"] != verdict["status"],
                 _facts(verdict) if verdict else [],
-                _criteria_grid(rows["checks"]),
+                criteria_grid(rows["checks"]).without("zone").filled(),
                 [grid.without("zone") for grid in grids if grid.rows],
             )
         )
@@ -138,32 +136,3 @@ def _facts(verdict: Row) -> list[tuple[str, str]]:
         (tr("Newest reading"), verdict["data_date"]),
     ]
     return [(label, str(value)) for label, value in facts if value is not None]
-
-
-def _margin(row: Row) -> float:
-    margin = Check(row["plate"], row["criterion"], row["value"], row["limit"]).margin
-    return -math.inf if math.isnan(margin) else margin
-
-
-def _criteria_grid(checks: list[Row]) -> Grid:
-    """Each criterion at the plate that does worst."""
-    rows = []
-    for name, own in grouped(checks, "criterion").items():
-        worst = min(own, key=lambda row: (row["passed"], _margin(row)))
-        passing = sum(row["passed"] for row in own)
-        shown = {
-            "limit": limit_text(name, worst["limit"]),
-            "value": amount(name, worst["value"]),
-            "count": f"{passing} / {len(own)}",
-        }
-        rows.append(worst | shown)
-    columns = [
-        Column("criterion", tr("Criterion"), convert=criterion_name),
-        Column("passed", tr("Result"), convert=outcome, verdict="passed"),
-        Column("value", tr("Worst value"), align_right=True),
-        Column("limit", tr("Limit")),
-        Column("plate", tr("At plate")),
-        Column("method", tr("Method"), convert=method_title),
-        Column("count", tr("Plates that meet it"), align_right=True),
-    ]
-    return Grid(tr("Criteria"), columns, rows).filled()
