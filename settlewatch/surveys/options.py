@@ -9,7 +9,7 @@ from settlewatch.settings import Date, Number, Positive, Settings
 from settlewatch.surveys.headings import column_word
 
 DEFAULT_MM_PER_SQRT_KM = 12.0
-DEFAULT_MM_PER_SQRT_SETUP = 1.0
+DEFAULT_MM_PER_SQRT_SETUP = 4.0
 
 
 class SourceOptions(Settings):
@@ -107,11 +107,14 @@ class Levelling(Settings):
         None, description="Limit on a line's misclosure. Default 12, if neither limit is given."
     )
     misclosure_mm_per_sqrt_setup: Positive | None = Field(
-        None, description="Limit by number of set-ups. Default 1, for lines of unknown length."
+        None, description="Limit by number of set-ups. Default 4, for lines of unknown length."
     )
     turning_points: tuple[str, ...] = Field(
         ("TP", "TP[0-9._ -]*", "CP", "ZD", "ZD[0-9._ -]*", "转点*", "0"),
         description="Names or patterns of points that are not plates.",
+    )
+    accept_open_lines: bool = Field(
+        False, description="Take levels from lines that close on nothing, and so have no check."
     )
 
     @model_validator(mode="after")

@@ -3,10 +3,16 @@
 from collections.abc import Callable
 from pathlib import Path
 
-import pandas as pd
-
+from settlewatch.errors import SurveyError
+from settlewatch.language import tr
+from settlewatch.surveys import limits
+from settlewatch.surveys.levels import read_level_file
 from settlewatch.surveys.options import Levelling, SourceOptions
-from settlewatch.surveys.survey import COLUMNS, Survey
+from settlewatch.surveys.source import Source
+from settlewatch.surveys.survey import Survey
+from settlewatch.surveys.tables.sheets import read_tables
+
+__all__ = ["Survey", "read_survey"]
 
 
 def read_survey(
@@ -18,14 +24,40 @@ def read_survey(
     own_datum: bool = True,
     is_plate: Callable[[str], bool] | None = None,
 ) -> Survey:
-    """Read a plain long or wide table."""
-    path = Path(path)
-    t = pd.read_excel(path, engine="calamine") if "xls" in path.suffix else pd.read_csv(path)
-    t["row"] = t.index + 2
-    if "plate" not in t:
-        what = "vacuum_kpa" if "vacuum" in path.stem else "settlement_mm"
-        t = t.rename(columns={t.columns[0]: "date"})
-        t = t.melt(["date", "row"], var_name="plate", value_name=what)
-    t["date"] = pd.to_datetime(t["date"])
-    t = t.assign(sign_known=False, event="", value_read="", sheet="")
-    return Survey(t.reindex(columns=list(COLUMNS)).astype(COLUMNS))
+    """Read a table, a workbook or a digital level's file. Its content decides which it is.
+
+    Args:
+        options: What the file cannot say for itself.
+        levelling: Benchmarks and limits, for raw staff readings.
+        shown_as: The file's name in messages.
+        own_datum: Whether a levelling line with no benchmark may keep the file's own datum.
+        is_plate: Whether a name is one of the project's plates.
+
+    Raises:
+        SurveyError: The file cannot be read without guessing.
+    """
+    source = Source(
+        Path(path),
+        shown_as or str(path),
+        options or SourceOptions(),
+        levelling or Levelling(),
+        own_datum,
+        is_plate,
+    )
+    data = _content(source)
+    return read_level_file(data, source) or read_tables(data, source)
+
+
+def _content(source: Source) -> bytes:
+    try:
+        limits.check_size(source.path.stat().st_size, limits.MAX_FILE_MB, source.shown_as)
+        return source.path.read_bytes()
+    except OSError as error:
+        raise SurveyError(
+            tr(
+                "{file} cannot be opened: {cause}. Close it in other programs, and check that "
+                "this account may read it.",
+                file=source.shown_as,
+                cause=error.strerror,
+            )
+        ) from None

@@ -1,0 +1,67 @@
+"""Tables with no header: the ZBase export, and any whose columns the settings name."""
+
+import re
+
+import numpy as np
+
+from settlewatch.language import tr
+from settlewatch.surveys.headings import Heading, column_word
+from settlewatch.surveys.source import NotPlateData, Source
+from settlewatch.surveys.tables.blocks import Block
+from settlewatch.surveys.tables.grid import Grid, Kind, kind_of
+from settlewatch.surveys.tables.melt import Export
+from settlewatch.surveys.tables.title import Title
+
+# After the status: rod top, rod bottom and ground level.
+_ZBASE_COLUMNS = ("plate", "date", "status", "-", "-", "-", "settlement_m", "fill_m", "-", "x", "y")
+ZBASE = Export(
+    date_order="MDY",
+    down_positive=True,
+    status_events={"2": "disturbed", "4": "replaced", "5": "rod_changed", "6": "disturbed"}
+    | dict.fromkeys("3789", "deselected"),
+)
+_SAMPLE_ROWS = 30
+
+
+def zbase_block(grid: Grid) -> Block | None:
+    """The table, if the sheet is a ZBase export."""
+    if grid.codes.shape[1] < len(_ZBASE_COLUMNS):
+        return None
+    rows = [grid.row(i) for i in np.flatnonzero(grid.codes.any(axis=1))[:_SAMPLE_ROWS]]
+    matches = sum(map(_is_zbase, rows))
+    has_header = any(kind_of(cell) == Kind.KEY for row in rows for cell in row[:2])
+    return _block(grid, _ZBASE_COLUMNS) if 2 * matches > len(rows) and not has_header else None
+
+
+def _is_zbase(row: list[str]) -> bool:
+    width = len(_ZBASE_COLUMNS)
+    return (
+        bool(row[0] and re.fullmatch(r"\d", row[2]))
+        and (kind_of(row[1]) == Kind.DATE or bool(re.fullmatch(r"\d{5}|\d{8}", row[1])))
+        and sum(kind_of(cell) == Kind.NUMBER for cell in row[3:width]) >= width - 5
+        and not any(row[width:])
+    )
+
+
+def named_block(grid: Grid, words: tuple[str, ...], source: Source) -> Block:
+    """The table whose columns the `columns` setting names."""
+    needed = max(i for i, word in enumerate(words) if i == 0 or word.strip("-_ ")) + 1
+    if grid.codes.shape[1] < needed:
+        raise source.error(
+            tr(
+                "the setting columns names {named} columns, and the file has {found}.",
+                named=len(words),
+                found=grid.codes.shape[1],
+            ),
+            kind=NotPlateData,
+        )
+    return _block(grid, words)
+
+
+def _block(grid: Grid, words: tuple[str, ...]) -> Block:
+    headings = [column_word(word) or Heading() for word in words]
+    kinds = grid.kinds[grid.codes]
+    filled = (kinds != Kind.BLANK).sum(axis=1)
+    first = int(((kinds == Kind.NUMBER).any(axis=1) & (filled > 1)).argmax())
+    title = Title([grid.row(i) for i in range(max(first - _SAMPLE_ROWS, 0), first)])
+    return Block(title, range(0), headings, first + np.flatnonzero(filled[first:]))

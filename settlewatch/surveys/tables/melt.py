@@ -1,0 +1,144 @@
+"""From one table's cells to a row for each plate and time."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from settlewatch.days import Floats
+from settlewatch.errors import SurveyError
+from settlewatch.surveys.headings import LOADS, READINGS
+from settlewatch.surveys.source import Source
+from settlewatch.surveys.survey import Reject
+from settlewatch.surveys.tables import events as logs
+from settlewatch.surveys.tables.blocks import Block
+from settlewatch.surveys.tables.faults import faulty_rows
+from settlewatch.surveys.tables.grid import Codes, Grid, Mask
+from settlewatch.surveys.tables.keys import cell_plates, cell_times
+from settlewatch.surveys.tables.layout import Layout
+from settlewatch.surveys.tables.measures import Measurer
+from settlewatch.surveys.tables.quantities import Series, find_series
+from settlewatch.surveys.tables.rejects import Rejects
+from settlewatch.surveys.tables.title import claim_in
+
+_FIELDS = {
+    "settlement": "settlement_mm",
+    "level": "level_m",
+    "fill": "fill_m",
+    "ground": "ground_m",
+    "vacuum": "vacuum_kpa",
+    "x": "x_m",
+    "y": "y_m",
+}
+
+
+@dataclass(frozen=True)
+class Export:
+    """What a known program's files always are."""
+
+    date_order: str | None = None
+    down_positive: bool = False
+    status_events: dict[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Part:
+    """One table's readings, with `rank`: the lower, the more direct a record of settlement."""
+
+    readings: pd.DataFrame
+    rejects: list[Reject]
+    sheet: str
+    doubt: SurveyError | None = None
+
+
+@dataclass(frozen=True)
+class _Cells:
+    """Rows by series."""
+
+    numbers: dict[str, Floats]
+    codes: Codes  # of the reading, or else of the load
+    unreadable: Mask
+
+    def any_of(self, *roles: str) -> Mask:
+        return np.asarray(np.any([~np.isnan(self.numbers[role]) for role in roles], axis=0))
+
+
+def melt(grid: Grid, block: Block, layout: Layout, source: Source, export: Export) -> Part:
+    """Read the block's rows in this layout."""
+    rows = block.rows
+    series, passed_over = find_series(layout, block.title, source)
+    times = cell_times(grid, block, layout, series, source, export.date_order)
+    names, plates = cell_plates(grid, block, layout, series, times, source)
+    measurer = Measurer(grid, rows, layout, block.title, source)
+    series = measurer.checked(series, plates[:, 0])
+    cells = _cells(measurer, series)
+    read, loaded = cells.any_of("settlement", "level"), cells.any_of(*LOADS)
+    positions = not any(one.columns.keys() & {*READINGS, *LOADS} for one in series)
+    taken = cells.any_of("x") & cells.any_of("y") if positions else read | loaded
+    nameless = (np.array(names) == "")[plates] & (read | positions)
+    undated = np.isnat(times) & (not positions)
+    faults = faulty_rows(grid, block, rows, series, plates[:, 0])
+    faulty = np.isin(np.arange(len(rows)), list(faults))[:, None]
+    rejects = Rejects(grid, block, layout, source, names, plates)
+    rejects.of_rows({i: reason for i, reason in faults.items() if taken[i].any()})
+    rejects.of_keys(taken & ~faulty & undated, taken & ~faulty & nameless & ~undated)
+    rejects.of_cells(cells.unreadable & ~faulty & ~undated, cells.codes)
+    rejects.of_columns(passed_over)
+    taken &= ~(faulty | undated | nameless)
+    events = logs.logged_events(grid, rows, series, export.status_events).ravel()
+    events = logs.carried_forward(events, (read & taken).ravel(), plates.ravel(), times.ravel())
+    at = np.flatnonzero(taken)
+    columns = {name: cells.numbers[role].ravel()[at] for role, name in _FIELDS.items()}
+    sign = source.options.sign
+    if sign == "down_negative" and not export.down_positive:
+        columns["settlement_mm"] = 0.0 - columns["settlement_mm"]
+    ranks = np.array([_rank(one, source) for one in series], np.int8)
+    frame = pd.DataFrame(
+        {
+            "plate": pd.array(names, dtype="str").take(plates.ravel()[at]),
+            "date": times.ravel()[at],
+            **columns,
+            "sign_known": bool(sign or export.down_positive),
+            "event": pd.array(list(logs.NAMES), dtype="str").take(events[at]),
+            "value_read": grid.texts.take(cells.codes.ravel()[at]).to_pandas(),
+            "sheet": source.sheet,
+            "row": rows[at // len(series)] + 1,
+            "rank": ranks[at % len(series)],
+        }
+    )
+    return Part(frame, rejects.in_order(), source.sheet, measurer.doubt)
+
+
+def _rank(series: Series, source: Source) -> int:
+    assumed = series.assumed and not source.options.quantity
+    firm = (claim := claim_in(source.sheet)) is not None and claim.firm
+    return 2 * READINGS.index(series.reading or "settlement") + (assumed and not firm)
+
+
+def _cells(measurer: Measurer, series: list[Series]) -> _Cells:
+    grid, rows = measurer.grid, measurer.rows
+    shape = len(rows), len(series)
+    numbers = {role: np.full(shape, np.nan) for role in (*_FIELDS, "rod_top", "rod_length")}
+    codes, unreadable = np.zeros(shape, np.int32), np.zeros(shape, bool)
+    main = [one.reading or next((r for r in LOADS if r in one.columns), "") for one in series]
+    for role, into in numbers.items():
+        at = [i for i, one in enumerate(series) if role in one.columns]
+        at = [i for i in at if role not in READINGS or role == main[i]]
+        if not at:
+            continue
+        into[:, at], bad = measurer.read(role, [series[i].columns[role] for i in at])
+        for k, i in enumerate(at):
+            if role == main[i]:
+                codes[:, i] = grid.codes[rows, series[i].columns[role].index]
+                unreadable[:, i] = bad[:, k]
+    for i, one in enumerate(series):
+        if one.reading == "rod_top":
+            # A length is often written only when it changes; then the steps are cleaning's.
+            top_m, length_m = numbers["rod_top"][:, i], numbers["rod_length"][:, i]
+            whole = not (np.isnan(length_m) & ~np.isnan(top_m)).any()
+            numbers["level"][:, i] = np.round(top_m - length_m, 9) if whole else top_m
+    # Gauges show suction with either sign.
+    vacuum_kpa = numbers["vacuum"]
+    vacuum_kpa[:, np.nansum(vacuum_kpa, axis=0) < 0] *= -1
+    vacuum_kpa += 0.0
+    return _Cells(numbers, codes, unreadable)

@@ -1,0 +1,285 @@
+"""Which columns to read, what they hold and in what unit."""
+
+from dataclasses import dataclass, replace
+
+from settlewatch.errors import SurveyError
+from settlewatch.language import tr
+from settlewatch.names import name_key
+from settlewatch.surveys.headings import LOADS, READINGS, read_heading
+from settlewatch.surveys.source import NotPlateData, Source
+from settlewatch.surveys.tables.grid import Kind
+from settlewatch.surveys.tables.layout import Column, Layout, two_columns
+from settlewatch.surveys.tables.title import Claim, Title, claim_in
+
+METRES = {
+    "m": 1.0,
+    "cm": 0.01,
+    "mm": 1e-3,
+    "0.1mm": 1e-4,
+    "0.01mm": 1e-5,
+    "ft": 0.3048,
+    "in": 0.0254,
+}
+KILOPASCALS = {"kPa": 1.0, "MPa": 1000.0, "bar": 100.0}
+_READ = (*READINGS, *LOADS, "rod_length", "x", "y", "remark")
+_ANY_QUANTITY = 'quantity = "settlement" / "level" / "fill" / "ground" / "vacuum"'
+
+
+@dataclass(frozen=True)
+class Series:
+    """The columns, by role, that share a plate and a date. Either is "" if the rows give it."""
+
+    plate: str
+    date: str
+    columns: dict[str, Column]
+    assumed: bool = False  # only the title or the unit says what the cells hold
+
+    @property
+    def reading(self) -> str | None:
+        """The best that it has: settlement, then the plate's level, then the rod's."""
+        return next((role for role in READINGS if role in self.columns), None)
+
+
+def find_series(layout: Layout, title: Title, source: Source) -> tuple[list[Series], list[Column]]:
+    """What to read, and the columns of numbers that could be plates but were not taken."""
+    values, passed_over = _explained(layout, title, source)
+    values = _under_one_name(values)
+    groups: dict[tuple[str, str], list[Column]] = {}
+    assumed = set()
+    for column in values:
+        key = name_key(column.plate), column.date
+        if column.role is None:
+            role = _quantity(column, title, source)
+            meanings = frozenset({"top" if role == "rod_top" else role})
+            column = replace(column, heading=replace(column.heading, meanings=meanings))
+            assumed.add(key)
+        if _is_usable(column):
+            groups.setdefault(key, []).append(column)
+    series = [
+        Series(columns[0].plate, key[1], _by_role(columns, source), key in assumed)
+        for key, columns in groups.items()
+    ]
+    series = _sharing_loads(series)
+    if not any(one.reading for one in series):
+        _refuse_without_readings(layout, series, source)
+    return series, passed_over
+
+
+def stated_unit(title: Title, source: Source) -> str | None:
+    """The one unit that the title, the sheet's name or the file's name gives."""
+    for outer in title.chain():
+        if outer.units:
+            return next(iter(outer.units)) if len(outer.units) == 1 else None
+    units = (read_heading(name).unit for name in (source.sheet, source.stem))
+    # A last "M" in a name is more often "middle" than metres.
+    return next((unit for unit in units if unit in ("mm", "cm", "kPa")), None)
+
+
+def _explained(layout: Layout, title: Title, source: Source) -> tuple[list[Column], list[Column]]:
+    """The columns with a known role, and those that hold the table's own quantity."""
+    known = [c for c in layout.values if c.role]
+    unknown = [c for c in layout.values if not c.role and c.heading.text and c.holds != Kind.DATE]
+    numbers = [c for c in unknown if c.holds == Kind.NUMBER]
+    if layout.transposed:
+        dated = [c for c in layout.values if c.date]
+        if len({c.date for c in dated}) == 1:
+            # One survey, whose date stands over only some of its columns.
+            dated = [replace(c, date=dated[0].date) for c in known if not c.date] + dated
+            return [c for c in dated if c.role or not any(k.role in READINGS for k in known)], []
+        return dated, [c for c in numbers if not c.date and any(map(str.isdigit, c.heading.text))]
+    has_reading = any(c.role in READINGS and not c.plate for c in known)
+    if has_reading or any(
+        c.role in ("increment", "rate") and "plate" in layout.keys for c in known
+    ):
+        gauges = [c for c in numbers if c.plate and c.heading.unit in KILOPASCALS]
+        return known + gauges, []
+    bare = [c for c in numbers if not c.heading.rest]  # "Value", "Reading (mm)"
+    if "plate" in layout.keys or not layout.timed:
+        return known + bare, []
+    named = [c for c in unknown if c.plate]
+    worded = [c for c in numbers if not c.plate and c.heading.rest]
+    is_plate = source.is_plate or (lambda _: False)
+    stated = source.options.quantity or any(t.claims for t in title.chain())
+    plates = [c for c in worded if is_plate(c.heading.rest) and len(worded + named) > 1]
+    if not named and len(worded) > 1 and stated:
+        plates = worded
+    named += [replace(c, plate=c.heading.rest) for c in plates]
+    unnamed = [c for c in layout.values if not c.heading.text and c.holds == Kind.NUMBER]
+    strays = [c for c in worded if c not in plates]
+    strays += [c for c in unnamed if named and c.index > named[0].index]
+    return known + (named or bare), strays if named else []
+
+
+def _under_one_name(values: list[Column]) -> list[Column]:
+    """A plate's name, centred above its columns, may miss the column of readings."""
+    named = [column for column in values if column.plate]
+    names = {column.plate for column in named}
+    if len(names) != 1 or any(column.role not in ("plate", "fill", "ground") for column in named):
+        return values
+    name = names.pop()
+    return [replace(c, plate=name) for c in values] if name[0].isalpha() else values
+
+
+def _quantity(column: Column, title: Title, source: Source) -> str:
+    """What a column headed only by a plate or a date holds."""
+    unit = column.heading.unit or stated_unit(title, source)
+    setting = source.options
+    claim = _claim(title, source)
+    if setting.quantity and column.heading.unit not in KILOPASCALS:
+        return setting.quantity
+    if claim and claim.role == "other" and (claim.firm or unit in KILOPASCALS or not unit):
+        raise source.error(
+            tr('"{title}" is not a record of settlement or load.', title=claim.text),
+            _ANY_QUANTITY,
+            NotPlateData,
+        )
+    if (unit or setting.unit) in KILOPASCALS:
+        return "vacuum"
+    if claim and claim.role in ("increment", "rate"):
+        raise _not_cumulative(claim.text, 'quantity = "settlement"', source)
+    if claim and claim.role != "other" and _agrees(claim, unit, setting.unit):
+        return claim.role
+    if (unit or setting.unit) == "m" or (claim and not unit):
+        raise source.error(
+            tr('nothing says what the column "{heading}" holds.', heading=column.heading.text),
+            _ANY_QUANTITY,
+        )
+    return "settlement"
+
+
+def _claim(title: Title, source: Source) -> Claim | None:
+    in_title = [outer.claims for outer in title.chain() if outer.claims]
+    in_sheet, in_name = (
+        [c] if (c := claim_in(text)) else [] for text in (source.sheet, source.stem)
+    )
+    near = [*(in_title[0] if in_title else []), *in_sheet]
+    ranked = [
+        *(c for c in near if c.firm),
+        *(c for c in in_name if c.role in ("increment", "rate")),
+        *(c for c in near if c.role == "settlement"),
+        *(c for c in in_name if c.firm or c.role == "settlement"),
+        *near,
+        *in_name,
+    ]
+    return ranked[0] if ranked else None
+
+
+def _agrees(claim: Claim, unit: str | None, unit_set: str | None) -> bool:
+    """Whether to believe a title: "Vacuum area 3 (mm)" is settlement."""
+    if claim.role == "settlement":
+        return True
+    if claim.role == "vacuum":
+        return unit is None and (claim.firm or unit_set is None)
+    if unit in ("mm", "cm"):
+        return claim.firm and read_heading(claim.text).unit == unit
+    return claim.firm or (unit or unit_set) == "m"
+
+
+def _is_usable(column: Column) -> bool:
+    if column.role in ("fill", "ground") and column.heading.unit in KILOPASCALS:
+        return False  # a pressure, which says no height
+    if column.role in ("x", "y", *LOADS) and column.holds not in (Kind.NUMBER, Kind.BLANK):
+        return False
+    return column.role in _READ
+
+
+def _by_role(columns: list[Column], source: Source) -> dict[str, Column]:
+    chosen: dict[str, Column] = {}
+    ordered = sorted(columns, key=_doubt)
+    for column in ordered:
+        role = column.role or ""
+        if role == "remark":
+            role = f"remark {column.index}"
+        chosen.setdefault(role, column)
+    reading = next((role for role in READINGS if role in chosen), "")
+    for column in ordered:
+        best = chosen.get(reading)
+        if (
+            best
+            and column is not best
+            and column.role == reading
+            and _doubt(column) == _doubt(best)
+        ):
+            same_but_unit = column.heading.unit != best.heading.unit and None not in (
+                column.heading.unit,
+                best.heading.unit,
+            )
+            if not (same_but_unit and "cumulative" in best.heading.meanings):
+                raise two_columns(best, column, reading, source)
+    # A setting, or a column with something in it, outranks a better kind of reading.
+    readings = [role for role in READINGS if role in chosen]
+    best_kind = min(readings, key=lambda role: _doubt(chosen[role])[:2], default="")
+    better = readings[: readings.index(best_kind)] if readings else []
+    return {role: column for role, column in chosen.items() if role not in better}
+
+
+def _doubt(column: Column) -> tuple[bool, ...]:
+    heading = column.heading
+    return (
+        not heading.chosen,
+        column.holds == Kind.BLANK,
+        "cumulative" not in heading.meanings,
+        bool(heading.rest) and not column.plate,
+        "current" not in heading.meanings,
+        "plate" not in heading.meanings,
+        "height" in heading.meanings and column.role == "level",
+    )
+
+
+def _sharing_loads(series: list[Series]) -> list[Series]:
+    """In a wide table, a load or a remark with no plate of its own goes with every plate."""
+    common = next((s for s in series if not s.plate and not s.date and not s.reading), None)
+    plates = [s for s in series if s.plate and s.reading]
+    if common and plates:
+        shared = {role: c for role, c in common.columns.items() if role not in ("x", "y")}
+        series = [
+            replace(s, columns=shared | s.columns) if s.reading else s
+            for s in series
+            if s is not common
+        ]
+    return [
+        s
+        for s in series
+        if s.columns.keys() & {*READINGS, *LOADS} or {"x", "y"} <= s.columns.keys()
+    ]
+
+
+def _refuse_without_readings(layout: Layout, series: list[Series], source: Source) -> None:
+    """A table of loads or positions is welcome, unless it seems to hold readings as well."""
+    for column in layout.values:
+        if column.role in ("increment", "rate"):
+            setting = f'headers = {{ "{column.heading.text}" = "settlement" }}'
+            raise _not_cumulative(column.heading.text, setting, source)
+    unknown = [
+        c
+        for c in layout.values
+        if not c.role and c.holds == Kind.NUMBER and c.heading.rest and not c.plate
+    ]
+    unknown = [c for c in unknown if not c.date]
+    if series and (
+        not unknown
+        or not ("plate" in layout.keys or any(c.heading.unit in METRES for c in unknown))
+    ):
+        return
+    headings = [c.heading.text for c in [*layout.keys.values(), *layout.values] if c.heading.text]
+    example = unknown[0].heading.text if unknown else "..."
+    raise source.error(
+        tr(
+            "no column of settlement or level was found among: {headings}.",
+            headings=", ".join(headings[:12]),
+        ),
+        f'headers = {{ "{example}" = "settlement_mm" }}',
+        NotPlateData,
+    )
+
+
+def _not_cumulative(text: str, setting: str, source: Source) -> SurveyError:
+    return source.error(
+        tr(
+            '"{heading}" is a change or a rate, and the cumulative settlement or the level is '
+            "needed. Add that to the file, unless this is the cumulative value after all.",
+            heading=text,
+        ),
+        setting,
+        NotPlateData,
+    )

@@ -1,0 +1,88 @@
+"""Say why a row, a cell or a column of a table was not taken."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from settlewatch.language import tr
+from settlewatch.surveys.headings import read_heading
+from settlewatch.surveys.source import Source
+from settlewatch.surveys.survey import Reject
+from settlewatch.surveys.tables.blocks import Block
+from settlewatch.surveys.tables.grid import Codes, Grid, Indices, Kind, Mask
+from settlewatch.surveys.tables.layout import Column, Layout
+
+_LONGEST_QUOTE = 80
+
+
+@dataclass
+class Rejects:
+    """One table's rejects. Masks, like `plates`, are rows by series."""
+
+    grid: Grid
+    block: Block
+    layout: Layout
+    source: Source
+    names: list[str]
+    plates: Indices
+    found: list[Reject] = field(default_factory=list)
+
+    def of_rows(self, reasons: dict[int, str]) -> None:
+        """Reject whole rows."""
+        for i, reason in reasons.items():
+            self._add(
+                reason, i, 0 if "plate" in self.layout.keys or self.plates.shape[1] == 1 else None
+            )
+
+    def of_keys(self, undated: Mask, nameless: Mask) -> None:
+        """Reject readings with no date or no plate. Totals and other footers are no readings."""
+        if self.layout.transposed:
+            for j in np.flatnonzero(undated.any(axis=0)).tolist():
+                self._add(
+                    tr("The column has no date that can be read. Correct its heading."),
+                    int(undated[:, j].argmax()),
+                    j,
+                )
+        elif key := self.layout.keys.get("date") or self.layout.keys.get("days"):
+            for i in np.flatnonzero(undated.any(axis=1)).tolist():
+                cell = self.grid.row(self.block.rows[i])[key.index][:_LONGEST_QUOTE]
+                if not self._is_footer(i):
+                    reason = tr('"{cell}" is not a date. Write it as 2024-03-01.', cell=cell)
+                    self.of_rows({i: reason if cell else tr("The row has no date. Add one.")})
+        for i in np.flatnonzero(nameless.any(axis=1)).tolist():
+            if not self._is_footer(i):
+                self._add(tr("The row names no plate. Add its name."), i, None)
+
+    def of_cells(self, unreadable: Mask, codes: Codes) -> None:
+        """Reject words that stand in place of a reading."""
+        for i, j in np.argwhere(unreadable).tolist():
+            row = self.grid.codes[self.block.rows[i]]
+            # With no date to tell by, a row of words alone is a note under the table.
+            is_note = not self.layout.timed and not (self.grid.kinds[row] == Kind.NUMBER).any()
+            if not is_note or any(map(str.isdigit, self.names[self.plates[i, j]][-2:])):
+                cell = self.grid.lookup(codes[i, j : j + 1])[0][:_LONGEST_QUOTE]
+                self._add(tr('"{cell}" is not a number, so there is no reading.', cell=cell), i, j)
+
+    def of_columns(self, columns: list[Column]) -> None:
+        """Reject columns of numbers whose headings explain nothing."""
+        for column in columns:
+            reason = tr(
+                'Column {number}, "{heading}", was not read: its heading is not a plate, a date '
+                "or a known word. Correct it, or set headers under [[sources]] in project.toml.",
+                number=column.index + 1,
+                heading=column.heading.text,
+            )
+            self.found.append(Reject(reason, self.block.header.stop or None, self.source.sheet))
+
+    def in_order(self) -> list[Reject]:
+        """Top to bottom."""
+        return sorted(self.found, key=lambda reject: reject.row or 0)
+
+    def _add(self, reason: str, i: int, j: int | None) -> None:
+        plate = "" if j is None else self.names[self.plates[i, j]]
+        self.found.append(Reject(reason, int(self.block.rows[i]) + 1, self.source.sheet, plate))
+
+    def _is_footer(self, i: int) -> bool:
+        first = next(cell for cell in self.grid.row(self.block.rows[i]) if cell)
+        heading = read_heading(first)
+        return bool(heading.meanings) and not any(map(str.isdigit, heading.rest))

@@ -1,0 +1,132 @@
+"""Read every table of a text file or a workbook."""
+
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from settlewatch.errors import SurveyError
+from settlewatch.language import tr
+from settlewatch.surveys.headings import READINGS
+from settlewatch.surveys.levels import is_field_book, read_field_book
+from settlewatch.surveys.source import NotPlateData, Source
+from settlewatch.surveys.survey import Reject, Survey
+from settlewatch.surveys.tables.blocks import Block, find_blocks
+from settlewatch.surveys.tables.combine import combine
+from settlewatch.surveys.tables.delimited import text_grid
+from settlewatch.surveys.tables.grid import Grid, Kind
+from settlewatch.surveys.tables.headerless import ZBASE, named_block, zbase_block
+from settlewatch.surveys.tables.layout import layouts
+from settlewatch.surveys.tables.melt import Export, Part, melt
+from settlewatch.surveys.tables.sections import by_caption, by_label
+from settlewatch.surveys.tables.workbook import is_workbook, workbook_grids
+
+_FIELD_BOOK_ROWS = 30
+
+
+@dataclass
+class _Found:
+    parts: list[Part] = field(default_factory=list)
+    field_books: list[Survey] = field(default_factory=list)
+    errors: list[tuple[str, SurveyError]] = field(default_factory=list)
+
+    def add(self, other: "_Found") -> None:
+        self.parts += other.parts
+        self.field_books += other.field_books
+        self.errors += other.errors
+
+
+def read_tables(data: bytes, source: Source) -> Survey:
+    """One bad sheet is a reject and the others go on. A file with no good sheet is an error."""
+    if not is_workbook(data):
+        return _survey(_sheet(text_grid(data, source), source), source)
+    shown, hidden = _Found(), _Found()
+    for name, grid, is_hidden in workbook_grids(data, source):
+        (hidden if is_hidden else shown).add(_sheet(grid, source.on_sheet(name)))
+    # A hidden sheet is an old copy or a chart's data, unless there is nothing else.
+    is_empty = not shown.parts and not shown.field_books
+    if is_empty and all(isinstance(error, NotPlateData) for _, error in shown.errors):
+        shown.add(hidden)
+    return _survey(shown, source)
+
+
+def _survey(found: _Found, source: Source) -> Survey:
+    frames = [book.readings for book in found.field_books]
+    rejects = [reject for book in found.field_books for reject in book.rejects]
+    errors = [(sheet, e) for sheet, e in found.errors if not isinstance(e, NotPlateData)]
+    if found.parts:
+        readings, left_out, doubts = combine(found.parts)
+        frames, rejects, errors = [*frames, readings], rejects + left_out, errors + doubts
+    if not any(map(len, frames)) and (errors or not (rejects or found.field_books)):
+        if errors or found.errors:
+            raise (errors or found.errors)[0][1]
+        raise source.error(tr("it has no readings yet."))
+    rejects += [
+        Reject(reason, sheet=sheet)
+        for sheet, reason in dict.fromkeys((s, str(e)) for s, e in errors)
+    ]
+    return Survey(
+        frames[0] if len(frames) == 1 else pd.concat(frames, ignore_index=True),
+        tuple(rejects),
+        tuple(line for book in found.field_books for line in book.misclosures),
+    )
+
+
+def _sheet(grid: Grid, source: Source) -> _Found:
+    try:
+        height = len(grid.codes)
+        if is_field_book([grid.row(i) for i in range(min(height, _FIELD_BOOK_ROWS))]) and (
+            book := read_field_book([grid.row(i) for i in range(height)], source)
+        ):
+            return _Found(field_books=[book])
+        if not source.options.columns and (export := zbase_block(grid)):
+            return _tables(grid, [export], source, ZBASE)
+        blocks = find_blocks(grid, source)
+        found = _tables(grid, blocks, source, Export())
+        if source.options.columns and not _speaks_for_itself(found, blocks):
+            return _tables(
+                grid, [named_block(grid, source.options.columns, source)], source, Export()
+            )
+        if not blocks:
+            raise _no_header(grid, source)
+    except SurveyError as error:
+        return _Found(errors=[(source.sheet, error)])
+    return found
+
+
+def _speaks_for_itself(found: _Found, blocks: list[Block]) -> bool:
+    named = any(heading.role in READINGS for block in blocks for heading in block.headings)
+    return named and bool(found.parts) and not any(part.doubt for part in found.parts)
+
+
+def _tables(grid: Grid, blocks: list[Block], source: Source, export: Export) -> _Found:
+    found = _Found()
+    for whole in blocks:
+        try:
+            pieces = [
+                piece
+                for layout in layouts(grid, whole, source)
+                for section in by_caption(grid, whole, layout)
+                for piece in by_label(grid, section, layout, source)
+            ]
+        except SurveyError as error:
+            found.errors.append((source.sheet, error))
+            continue
+        for block, layout in pieces:
+            try:
+                found.parts.append(melt(grid, block, layout, source, export))
+            except SurveyError as error:
+                found.errors.append((source.sheet, error))
+    return found
+
+
+def _no_header(grid: Grid, source: Source) -> SurveyError:
+    if not (grid.kinds == Kind.NUMBER).any():
+        return source.error(tr("it has no readings yet."), kind=NotPlateData)
+    return source.error(
+        tr(
+            "no header such as plate, date, settlement_mm was found. Add one, or name the "
+            "columns in the settings."
+        ),
+        'columns = ["plate", "date", "settlement_mm"]',
+        NotPlateData,
+    )
