@@ -114,10 +114,15 @@ class Network:
         return self._is_loop(run) or (len(ties) > 1 and ties[-1].point.setups >= run.end.setups)
 
     def _tied(self, run: Run) -> tuple[Run, list[Tie]]:
+        """A loop may be tied anywhere along it, and is then counted from there."""
         ties = self._ties(run)
-        if ties and self._is_loop(run) and run.ends_on_foresight and ties[0].point is not run.start:
-            run = closure.restarted(run, ties[0].point)
-            ties = self._ties(run)
+        if self._is_loop(run) and run.ends_on_foresight:
+            lasting = (point for point in run.points if self.names.is_lasting(point.name))
+            fixed = (point for point in lasting if self._fixed_m(point) is not None)
+            at = ties[0].point if ties else next(fixed, run.start)
+            if at is not run.start:
+                run = closure.restarted(run, at)
+                ties = self._ties(run)
         return run, ties
 
     def _ties(self, run: Run) -> list[Tie]:
