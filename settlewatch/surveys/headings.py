@@ -7,10 +7,12 @@ from functools import cache, lru_cache
 
 from settlewatch.names import tidy_name
 from settlewatch.surveys.dates import find_dates
-from settlewatch.surveys.vocabulary import UNITS, WHOLE, WORDS
+from settlewatch.surveys.vocabulary import UNITS, WHOLE
+from settlewatch.surveys.words import find_words
 
 READINGS = ("settlement", "level", "rod_top")
 LOADS = ("fill", "ground", "vacuum")
+QUANTITIES = (*READINGS, *LOADS, "increment", "rate")
 TIMES = ("date", "time", "days")
 _QUALIFIERS = frozenset(
     {"cumulative", "current", "change", "increment", "period", "rate", "other", "previous"}
@@ -189,26 +191,14 @@ def _unit_patterns() -> tuple[dict[str, str], list[re.Pattern[str]]]:
     return spellings, [re.compile(pattern) for pattern in patterns]
 
 
-@cache
-def _word_pattern() -> tuple[dict[str, str], re.Pattern[str]]:
-    meaning = {word: tag for tag, words in WORDS.items() for word in words.split("|")}
-    words = sorted(meaning, key=len, reverse=True)
-    latin = "|".join(re.escape(word) for word in words if word.isascii())
-    other = "|".join(word for word in words if not word.isascii())
-    # Not inside a name such as BS-1 or A5-TOP.
-    return meaning, re.compile(rf"(?<![a-z0-9])(?<!\d-)(?:{latin})(?![a-z0-9]|-[a-z]?\d)|{other}")
-
-
 def _meanings(text: str) -> tuple[frozenset[str], str]:
-    meaning, pattern = _word_pattern()
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text)
-    found = list(pattern.finditer(_folded(text).replace("_", " ")))
-    meanings = frozenset(meaning[word[0]] for word in found) - {""}
+    found = find_words(_folded(text).replace("_", " "))
+    meanings = frozenset(word.meaning for word in found) - {""}
     rest = text
     for word in reversed(found):
-        numbered = re.match(r"[ .]?\d", text[word.end() :])
-        if not (meaning[word[0]] == "plate" and numbered):
-            rest = f"{rest[: word.start()]} {rest[word.end() :]}"
+        if not (word.meaning == "plate" and re.match(r"[ .]?\d", text[word.end :])):
+            rest = f"{rest[: word.start]} {rest[word.end :]}"
     rest = " ".join(re.sub(r"[()\[\]【】]", " ", rest).split()).strip(" _-+.,:;/\\*°º=")
     # The symbol of the quantity, as in "沉降量 S" or "Δh", is not a name.
     return meanings, "" if meanings and rest in ("S", "s", "h", "H", "t", "z", "Z") else rest

@@ -8,13 +8,14 @@ from functools import lru_cache
 _EVENTS = {
     "deselected": r"deselect|ficti[ot]|\bignore|\bdiscard|\binvalid|\bvoid\b|do not use|\bexclude|"
     r"作废|作廢|无效|剔除|弃用|무효|제외|無効|棄却|fictie|vervallen|afgekeurd|descartad|anulad",
-    "replaced": r"replac|re-?install|relocat|re-?zero|\breset\b|new plate|重埋|重新埋|重设|补埋|更换|"
-    r"更換|归零|移位|재설치|교체|再設置|移設|交換|vervangen|verplaatst|herplaatst|reemplaz|"
+    "replaced": r"replac|re-?install|relocat|re-?zero|\breset\b|new plate|重埋|重新埋|重设|"
+    r"补埋|更换|更換|归零|移位|재설치|교체|再設置|移設|交換|vervangen|verplaatst|herplaatst|reemplaz|"
     r"sustitu|reubic|substitu|reinstal",
     "rod_changed": r"rod.changed|extend|extension|\bext\b|shorten|"
-    r"\b(rod|pipe|tube|riser)s? (was |were )?(cut|added|raised)|\b(cut|add(ed)?) .{0,9}(rod|pipe|tube)|"
-    r"接管|接杆|接桿|接长|接長|接高|加管|加杆|加长|截管|截杆|割管|截短|拆管|연장|절단|継ぎ?足|継管|延長|"
-    r"切断|verleng|opgelengd|ingekort|prolonga|extensi[oó]n|extens[aã]o|alargad|cortad|emenda",
+    r"\b(rod|pipe|tube|riser)s? (was |were )?(cut|added|raised)|"
+    r"\b(cut|add(ed)?) .{0,9}(rod|pipe|tube)|"
+    r"接管|接杆|接桿|接长|接長|接高|加管|加杆|加长|截管|截杆|割管|截短|拆管|"
+    r"연장|절단|継ぎ?足|継管|延長|切断|verleng|opgelengd|ingekort|prolonga|extensi[oó]n|extens[aã]o|alargad|cortad|emenda",
     "disturbed": r"disturb|knock|damag|\bhit\b|struck|\bbent\b|tilted|crooked|destroyed|碰|撞|扰动|"
     r"擾動|破坏|损坏|損壞|压坏|倾斜|파손|충격|손상|교란|破損|損傷|接触|verstoord|beschadigd|scheef|"
     r"aangereden|golpe|dañad|perturbad|danificad",

@@ -1,7 +1,7 @@
 """The words of column headings: English, Chinese, Korean, Japanese, Dutch, Spanish, Portuguese.
 
-A heading is read as a set of meanings, so "上次累计沉降" needs no entry of its own. The longest
-word wins. Write words in lower case and without accents, with `|` between them.
+A heading is read as a set of meanings, so "上次累计沉降" needs no entry of its own.
+Write words in lower case and without accents, with `|` between them.
 """
 
 WORDS = {
@@ -13,7 +13,7 @@ WORDS = {
     "zakbaak|baak|meetpunt|punt|zakbaaknummer|baaknummer|puntnummer|puntnaam|"
     "placa|punto|hito|ponto|marco|placa de asentamiento|placa de asiento|placa de recalque",
     "number": "no|nr|num|number|id|name|ref|code|label|station|stn|instrument|location|编号|編號|"
-    "名称|名稱|位置|번호|명칭|위치|番号|naam|nummer|nombre|numero|nome|codigo|estacion|estacao",
+    "号|名称|名稱|位置|번호|명칭|위치|番号|naam|nummer|nombre|numero|nome|codigo|estacion|estacao",
     "serial": "serial|seq|index|item|row|序号|序號|次数|期数|期次|순번|연번|회차|回数|volgnummer",
     "zone": "zone|area|section|chainage|区域|分区|區域|断面|斷面|里程|桩号|구역|구간|단면|工区|"
     "vak|zona|seccion|secao|estaca",
@@ -68,7 +68,7 @@ WORDS = {
     "predicted|forecast|design|final|ultimate|residual|remaining|estimated|calculated|fitted|"
     "limit|allowable|alarm|alert|differential|consolidation|sqrt|square root|log|collimation|"
     "instrument height|height of instrument|rise|fall|correction|printed|exported|issued|report|"
-    "temperature|temp|weather|surveyor|offset|load|初始|初值|初测|原始|"
+    "stage|phase|阶段|temperature|temp|weather|surveyor|offset|load|初始|初值|初测|原始|"
     "埋设|安装|开始|预测|设计|最终|残余|剩余|工后|预警|报警|控制值|允许|差异|固结度|仪器高|视线高|"
     "高差|改正|打印|报告|填报|温度|天气|荷载|初期|設置|予測|設計|最終|残留|器械高|초기|"
     "설치|예측|설계|최종|잔류|기계고|nulmeting|restzetting|eindzetting|prognose|"

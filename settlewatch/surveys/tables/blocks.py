@@ -118,8 +118,9 @@ def _fits(headings: list[Heading], below: _Below, earlier: list[Heading] | None)
         return bool(named) or any(h.text for i, h in enumerate(headings) if i not in timed)
     if not named or any(event_in(heading.text) and not heading.chosen for heading in named):
         return False
-    if len(dates) > 1:
-        return any(heading.date for heading in named)
+    serials = sum(bool(date_options(heading.text)) for heading in named)
+    if len(dates) > 1 or serials > 1:
+        return serials > 1 or any(heading.date for heading in named)
     plates = [i for i, role in enumerate(roles) if role == "plate" and below.filled[i]]
     if plates:
         again = earlier is not None and earlier[plates[0]].role == "plate"

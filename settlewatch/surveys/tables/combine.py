@@ -11,7 +11,7 @@ from settlewatch.surveys.tables.grid import Mask
 from settlewatch.surveys.tables.melt import Part
 
 _CONFLICT_MM = 10  # more than two readings on one day differ by
-_FEWEST_CONFLICTS = 3
+_FEWEST_CONFLICTS = {"key": 2, "date": 3}
 
 
 def combine(parts: list[Part]) -> tuple[pd.DataFrame, list[Reject], list[tuple[str, SurveyError]]]:
@@ -75,8 +75,8 @@ def _mixed(rows: pd.DataFrame) -> Mask:
     each = read.groupby(["key", "date"])["mm"]
     conflict = each.max() - each.min() > _CONFLICT_MM
     mixed = pd.Series(False, read.index)
-    for level in ("key", "date"):
+    for level, fewest in _FEWEST_CONFLICTS.items():
         counts = conflict.groupby(level=level).agg(["sum", "mean"])
-        throughout = (counts["sum"] >= _FEWEST_CONFLICTS) & (counts["mean"] > 0.5)
+        throughout = (counts["sum"] >= fewest) & (counts["mean"] > 0.5)
         mixed |= read[level].isin(counts.index[throughout])
     return mixed.reindex(rows.index, fill_value=False).to_numpy(bool)

@@ -8,12 +8,13 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from settlewatch.language import tr
 from settlewatch.surveys import limits
 from settlewatch.surveys.decoding import to_utf8
 from settlewatch.surveys.source import Source
-from settlewatch.surveys.tables.grid import Grid, Kind, classify, encode, kind_of
+from settlewatch.surveys.tables.grid import Grid, Indices, Kind, classify, encode, kind_of
 
 _SEPARATORS = ("\t", ";", ",", "|", "，", "  ", " ")
 _CELLS_AT_ONCE = 200_000
@@ -29,22 +30,34 @@ def text_grid(data: bytes, source: Source) -> Grid:
     line_ends = max(data.count(b"\n"), data.count(b"\r"))
     limits.check_shape(line_ends, 1, limits.MAX_TEXT_CELLS, source.shown_as)
     separator = _separator(head)
-    try:
-        chunks, widths = _gather(_rows(_lines(data), separator, b'"' in data), source)
-    except csv.Error:
-        # A stray quote would swallow the rows after it, so let no quote reach past its line.
-        chunks, widths = _gather((_split(line, separator) for line in _lines(data)), source)
-    width_of_rows = np.array(widths, np.intp)
-    codes, texts = encode(chunks, width_of_rows)
+    chunks, widths = _fields(data, separator, source)
+    limits.check_shape(len(widths), widths.max(), limits.MAX_TEXT_CELLS, source.shown_as)
+    codes, texts = encode(chunks, widths)
     return Grid(
         codes,
         texts,
         *classify(texts),
-        widths=width_of_rows,
+        widths=widths,
         separator=separator,
         cut_short=not data.endswith((b"\n", b"\r", b'"')),
         encoding_guessed=guessed,
     )
+
+
+def _fields(data: bytes, separator: str, source: Source) -> tuple[list[object], Indices]:
+    """Every field in order, as Arrow arrays, and how many stand on each row."""
+    if b'"' not in data and separator[0] != " " and data.count(b"\r") == data.count(b"\r\n"):
+        limits.check_shape(
+            1, data.count(separator.encode()), limits.MAX_TEXT_CELLS, source.shown_as
+        )
+        text = pa.array([data.removesuffix(b"\n")]).cast(pa.string())
+        rows = pc.split_pattern(pc.split_pattern(text, "\n").flatten(), separator)
+        return [rows.flatten()], pc.list_value_length(rows).to_numpy().astype(np.intp)
+    try:
+        return _gather(_rows(_lines(data), separator, b'"' in data), source)
+    except csv.Error:
+        # A stray quote would swallow the rows after it, so let no quote reach past its line.
+        return _gather((_split(line, separator) for line in _lines(data)), source)
 
 
 def _refuse_other_content(head: str, source: Source) -> None:
@@ -128,7 +141,7 @@ def _holds_several(cell: str) -> bool:
     )
 
 
-def _gather(rows: Iterable[list[str]], source: Source) -> tuple[list[object], list[int]]:
+def _gather(rows: Iterable[list[str]], source: Source) -> tuple[list[object], Indices]:
     chunks: list[object] = []
     cells: list[str] = []
     widths: list[int] = []
@@ -139,5 +152,4 @@ def _gather(rows: Iterable[list[str]], source: Source) -> tuple[list[object], li
             limits.check_shape(len(widths), len(row), limits.MAX_TEXT_CELLS, source.shown_as)
             chunks.append(pa.array(cells, pa.string()))
             cells = []
-    limits.check_shape(len(widths), max(widths), limits.MAX_TEXT_CELLS, source.shown_as)
-    return [*chunks, pa.array(cells, pa.string())] if cells else chunks, widths
+    return [*chunks, pa.array(cells, pa.string())] if cells else chunks, np.array(widths, np.intp)

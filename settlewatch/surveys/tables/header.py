@@ -65,6 +65,8 @@ def read_header(grid: Grid, rows: range, source: Source) -> list[Heading]:
 
 def joined(parts: list[Heading], source: Source) -> Heading:
     """One heading from those stacked above a column. The lowest is the most exact."""
+    if len(parts) > 1 and parts[-1].role == "unit" and not parts[-1].unit:
+        parts = parts[:-1]  # the label of a row of units
     if len(parts) <= 1:
         return parts[0] if parts else Heading()
     upward = parts[::-1]

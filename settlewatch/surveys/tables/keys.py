@@ -14,8 +14,9 @@ from settlewatch.surveys.dates import time_of_day
 from settlewatch.surveys.headings import LOADS, READINGS
 from settlewatch.surveys.source import Source
 from settlewatch.surveys.tables.blocks import Block
+from settlewatch.surveys.tables.column import Column
 from settlewatch.surveys.tables.grid import Codes, Grid, Indices, Kind
-from settlewatch.surveys.tables.layout import Column, Layout
+from settlewatch.surveys.tables.layout import Layout
 from settlewatch.surveys.tables.quantities import Series
 from settlewatch.surveys.tables.title import plate_of
 from settlewatch.surveys.tables.values import read_values

@@ -9,9 +9,11 @@ from settlewatch.errors import SurveyError
 from settlewatch.language import tr
 from settlewatch.surveys.headings import READINGS, read_heading
 from settlewatch.surveys.source import Source
+from settlewatch.surveys.tables.column import Column
 from settlewatch.surveys.tables.grid import Grid, Indices, Mask
-from settlewatch.surveys.tables.layout import Column, Layout
-from settlewatch.surveys.tables.quantities import KILOPASCALS, METRES, Series, stated_unit
+from settlewatch.surveys.tables.implied import KILOPASCALS, METRES, stated_unit
+from settlewatch.surveys.tables.layout import Layout
+from settlewatch.surveys.tables.quantities import Series
 from settlewatch.surveys.tables.title import Title
 from settlewatch.surveys.tables.values import read_values
 
@@ -64,7 +66,7 @@ class Measurer:
         return np.round(numbers * scales, 9), unreadable
 
     def checked(self, series: list[Series], plates: Indices) -> list[Series]:
-        """The same series, less any "settlement" that the table itself shows to be something else."""
+        """The same series, less any "settlement" that the table shows to be something else."""
         if all(one.assumed and one.reading == "settlement" for one in series):
             self._check_assumed(series)
         return [self._without_increments(one, plates) for one in series]

@@ -7,8 +7,9 @@ import pandas as pd
 
 from settlewatch.days import Floats
 from settlewatch.errors import SurveyError
+from settlewatch.language import tr
 from settlewatch.surveys.headings import LOADS, READINGS
-from settlewatch.surveys.source import Source
+from settlewatch.surveys.source import NotPlateData, Source
 from settlewatch.surveys.survey import Reject
 from settlewatch.surveys.tables import events as logs
 from settlewatch.surveys.tables.blocks import Block
@@ -77,6 +78,12 @@ def melt(grid: Grid, block: Block, layout: Layout, source: Source, export: Expor
     taken = cells.any_of("x") & cells.any_of("y") if positions else read | loaded
     nameless = (np.array(names) == "")[plates] & (read | positions)
     undated = np.isnat(times) & (not positions)
+    if not layout.timed and "plate" not in layout.keys and read.sum(axis=0).max() > 1:
+        raise source.error(
+            tr("no column names the rows' plates or gives their dates."),
+            'headers = { "..." = "plate", "..." = "date" }',
+            NotPlateData,
+        )
     faults = faulty_rows(grid, block, rows, series, plates[:, 0])
     faulty = np.isin(np.arange(len(rows)), list(faults))[:, None]
     rejects = Rejects(grid, block, layout, source, names, plates)

@@ -1,28 +1,18 @@
-"""Which columns to read, what they hold and in what unit."""
+"""Which columns to read, and which belong together."""
 
 from dataclasses import dataclass, replace
 
-from settlewatch.errors import SurveyError
 from settlewatch.language import tr
 from settlewatch.names import name_key
-from settlewatch.surveys.headings import LOADS, READINGS, read_heading
+from settlewatch.surveys.headings import LOADS, READINGS
 from settlewatch.surveys.source import NotPlateData, Source
+from settlewatch.surveys.tables.column import Column, two_columns
 from settlewatch.surveys.tables.grid import Kind
-from settlewatch.surveys.tables.layout import Column, Layout, two_columns
-from settlewatch.surveys.tables.title import Claim, Title, claim_in
+from settlewatch.surveys.tables.implied import KILOPASCALS, METRES, implied_quantity, not_cumulative
+from settlewatch.surveys.tables.layout import Layout
+from settlewatch.surveys.tables.title import Title
 
-METRES = {
-    "m": 1.0,
-    "cm": 0.01,
-    "mm": 1e-3,
-    "0.1mm": 1e-4,
-    "0.01mm": 1e-5,
-    "ft": 0.3048,
-    "in": 0.0254,
-}
-KILOPASCALS = {"kPa": 1.0, "MPa": 1000.0, "bar": 100.0}
 _READ = (*READINGS, *LOADS, "rod_length", "x", "y", "remark")
-_ANY_QUANTITY = 'quantity = "settlement" / "level" / "fill" / "ground" / "vacuum"'
 
 
 @dataclass(frozen=True)
@@ -49,7 +39,7 @@ def find_series(layout: Layout, title: Title, source: Source) -> tuple[list[Seri
     for column in values:
         key = name_key(column.plate), column.date
         if column.role is None:
-            role = _quantity(column, title, source)
+            role = implied_quantity(column, title, source)
             meanings = frozenset({"top" if role == "rod_top" else role})
             column = replace(column, heading=replace(column.heading, meanings=meanings))
             assumed.add(key)
@@ -63,16 +53,6 @@ def find_series(layout: Layout, title: Title, source: Source) -> tuple[list[Seri
     if not any(one.reading for one in series):
         _refuse_without_readings(layout, series, source)
     return series, passed_over
-
-
-def stated_unit(title: Title, source: Source) -> str | None:
-    """The one unit that the title, the sheet's name or the file's name gives."""
-    for outer in title.chain():
-        if outer.units:
-            return next(iter(outer.units)) if len(outer.units) == 1 else None
-    units = (read_heading(name).unit for name in (source.sheet, source.stem))
-    # A last "M" in a name is more often "middle" than metres.
-    return next((unit for unit in units if unit in ("mm", "cm", "kPa")), None)
 
 
 def _explained(layout: Layout, title: Title, source: Source) -> tuple[list[Column], list[Column]]:
@@ -118,61 +98,6 @@ def _under_one_name(values: list[Column]) -> list[Column]:
         return values
     name = names.pop()
     return [replace(c, plate=name) for c in values] if name[0].isalpha() else values
-
-
-def _quantity(column: Column, title: Title, source: Source) -> str:
-    """What a column headed only by a plate or a date holds."""
-    unit = column.heading.unit or stated_unit(title, source)
-    setting = source.options
-    claim = _claim(title, source)
-    if setting.quantity and column.heading.unit not in KILOPASCALS:
-        return setting.quantity
-    if claim and claim.role == "other" and (claim.firm or unit in KILOPASCALS or not unit):
-        raise source.error(
-            tr('"{title}" is not a record of settlement or load.', title=claim.text),
-            _ANY_QUANTITY,
-            NotPlateData,
-        )
-    if (unit or setting.unit) in KILOPASCALS:
-        return "vacuum"
-    if claim and claim.role in ("increment", "rate"):
-        raise _not_cumulative(claim.text, 'quantity = "settlement"', source)
-    if claim and claim.role != "other" and _agrees(claim, unit, setting.unit):
-        return claim.role
-    if (unit or setting.unit) == "m" or (claim and not unit):
-        raise source.error(
-            tr('nothing says what the column "{heading}" holds.', heading=column.heading.text),
-            _ANY_QUANTITY,
-        )
-    return "settlement"
-
-
-def _claim(title: Title, source: Source) -> Claim | None:
-    in_title = [outer.claims for outer in title.chain() if outer.claims]
-    in_sheet, in_name = (
-        [c] if (c := claim_in(text)) else [] for text in (source.sheet, source.stem)
-    )
-    near = [*(in_title[0] if in_title else []), *in_sheet]
-    ranked = [
-        *(c for c in near if c.firm),
-        *(c for c in in_name if c.role in ("increment", "rate")),
-        *(c for c in near if c.role == "settlement"),
-        *(c for c in in_name if c.firm or c.role == "settlement"),
-        *near,
-        *in_name,
-    ]
-    return ranked[0] if ranked else None
-
-
-def _agrees(claim: Claim, unit: str | None, unit_set: str | None) -> bool:
-    """Whether to believe a title: "Vacuum area 3 (mm)" is settlement."""
-    if claim.role == "settlement":
-        return True
-    if claim.role == "vacuum":
-        return unit is None and (claim.firm or unit_set is None)
-    if unit in ("mm", "cm"):
-        return claim.firm and read_heading(claim.text).unit == unit
-    return claim.firm or (unit or unit_set) == "m"
 
 
 def _is_usable(column: Column) -> bool:
@@ -249,7 +174,7 @@ def _refuse_without_readings(layout: Layout, series: list[Series], source: Sourc
     for column in layout.values:
         if column.role in ("increment", "rate"):
             setting = f'headers = {{ "{column.heading.text}" = "settlement" }}'
-            raise _not_cumulative(column.heading.text, setting, source)
+            raise not_cumulative(column.heading.text, setting, source)
     unknown = [
         c
         for c in layout.values
@@ -269,17 +194,5 @@ def _refuse_without_readings(layout: Layout, series: list[Series], source: Sourc
             headings=", ".join(headings[:12]),
         ),
         f'headers = {{ "{example}" = "settlement_mm" }}',
-        NotPlateData,
-    )
-
-
-def _not_cumulative(text: str, setting: str, source: Source) -> SurveyError:
-    return source.error(
-        tr(
-            '"{heading}" is a change or a rate, and the cumulative settlement or the level is '
-            "needed. Add that to the file, unless this is the cumulative value after all.",
-            heading=text,
-        ),
-        setting,
         NotPlateData,
     )

@@ -9,8 +9,9 @@ from settlewatch.surveys.headings import read_heading
 from settlewatch.surveys.source import Source
 from settlewatch.surveys.survey import Reject
 from settlewatch.surveys.tables.blocks import Block
+from settlewatch.surveys.tables.column import Column
 from settlewatch.surveys.tables.grid import Codes, Grid, Indices, Kind, Mask
-from settlewatch.surveys.tables.layout import Column, Layout
+from settlewatch.surveys.tables.layout import Layout
 
 _LONGEST_QUOTE = 80
 

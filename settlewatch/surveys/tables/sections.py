@@ -5,13 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from settlewatch.surveys.headings import Heading, looks_like_name, read_heading
+from settlewatch.surveys.headings import QUANTITIES, Heading, looks_like_name, read_heading
 from settlewatch.surveys.source import Source
 from settlewatch.surveys.tables.blocks import Block
+from settlewatch.surveys.tables.column import Column
 from settlewatch.surveys.tables.grid import Grid, Kind
 from settlewatch.surveys.tables.header import heading_of
 from settlewatch.surveys.tables.keys import key_cells
-from settlewatch.surveys.tables.layout import QUANTITIES, Column, Layout
+from settlewatch.surveys.tables.layout import Layout
 from settlewatch.surveys.tables.title import Title
 
 
@@ -84,8 +85,7 @@ def _label(text: str, role: str, layout: Layout, source: Source) -> Heading | No
     if (
         is_footer
         or text.rstrip().endswith((":", "："))
-        or ("summary" in heading.meanings
-        and not looks_like_name(heading.rest))
+        or ("summary" in heading.meanings and not looks_like_name(heading.rest))
     ):
         return Heading()
     if layout.transposed and heading.role in (*QUANTITIES, "other", "days", "date", "time"):

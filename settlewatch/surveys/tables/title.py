@@ -85,7 +85,11 @@ class Title:
     @cached_property
     def claims(self) -> list[Claim]:
         """What each line of free text says that the cells hold."""
-        found = (claim_in(value) for label, value in self.pairs if not label)
+        units = [value for label, value in self.pairs if read_heading(label).role == "unit"]
+        found = [claim_in(value) for label, value in self.pairs if not label]
+        found += [
+            claim_in(unit) for unit in units if read_heading(unit).unit == "rate" and len(unit) < 9
+        ]
         return [claim for claim in found if claim]
 
     @cached_property
