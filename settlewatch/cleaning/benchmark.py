@@ -8,7 +8,7 @@ import numpy as np
 
 from settlewatch.cleaning import messages
 from settlewatch.cleaning.draft import Draft
-from settlewatch.cleaning.explain import ROD_MM, is_material
+from settlewatch.cleaning.explain import ROD_MM, follows_the_load, is_material
 from settlewatch.cleaning.faults import Faults
 from settlewatch.cleaning.noise import median
 from settlewatch.cleaning.plates import Finding
@@ -68,7 +68,9 @@ def _explain_survey(survey: list[_Reading], kind: int, day: float) -> Finding | 
 def _is_explained(survey: list[_Reading], kind: int, shift_mm: float) -> bool:
     """By the load, by the engineer, by new rods all round, or not until the next survey."""
     if kind == SPIKE:
-        return any(at == len(draft.days) - 1 for draft, _, at in survey)
+        if any(at == len(draft.days) - 1 for draft, _, at in survey):
+            return True
+        return all(follows_the_load(draft, at) for draft, _, at in survey)
     explained = sum(
         bool((draft.spells.may_be_lifting if shift_mm > 0 else draft.spells.easing)[at])
         or bool(draft.marked(draft.settled | draft.logged)[at])

@@ -69,6 +69,10 @@ class Draft:
             pooled_readings,
         ).faults()
         self.noise_mm = self.faults.noise_mm
+        # Cumulative settlement starts at zero or more, however fast the ground then moves.
+        first_mm, second_mm = self.values_mm[:2]
+        if first_mm < -5 * self.noise_mm < -3 * self.noise_mm < second_mm:
+            self.set_aside(0, "bad_first")
 
     def marked(self, marks: NDArray[np.bool_]) -> NDArray[np.bool_]:
         """Marks moved to the searched readings: one on a row left out passes to the next."""

@@ -1,5 +1,8 @@
 """Say what each of a plate's faults is, and mend those that are not the ground's doing."""
 
+from collections.abc import Sequence
+from itertools import pairwise
+
 import numpy as np
 
 from settlewatch.cleaning import messages
@@ -14,19 +17,19 @@ _LEAST_STEP_MM = 5.0
 _LONGEST_EXCURSION = 4
 
 
-def explain(draft: Draft, faults: Faults) -> None:
+def explain(draft: Draft, faults: Faults, neighbours: Sequence[Draft]) -> None:
     spikes, steps = faults.found[SPIKE], faults.found[STEP]
     _set_aside_excursions(draft, faults)
     for at in np.flatnonzero(steps).tolist():
-        _explain_step(draft, faults, at)
+        _explain_step(draft, faults, at, neighbours)
     count = len(spikes)
     sound = np.flatnonzero(~spikes)
     for at in np.flatnonzero(spikes).tolist():
         if at > sound[-1]:
             draft.set_aside(at, "unconfirmed")
         elif at == 0:
-            _explain_first(draft, float(faults.size[SPIKE, 0]))
-        elif not _follows_the_load(draft, at):
+            _explain_first(draft, float(faults.size[SPIKE, 0]), neighbours)
+        elif not follows_the_load(draft, at):
             draft.set_aside(at, "spike")
     # The size of a step is known only from the readings after it.
     if draft.marked(draft.stepped)[-1]:
@@ -37,7 +40,7 @@ def _set_aside_excursions(draft: Draft, faults: Faults) -> None:
     """A step that is undone within a few readings is a run of bad readings."""
     steps, size_mm, doubt_mm = faults.found[STEP], faults.size[STEP], faults.doubt[STEP]
     open_ = np.flatnonzero(steps & ~draft.marked(draft.settled | draft.logged)).tolist()
-    for out, back in zip(open_, open_[1:], strict=False):
+    for out, back in pairwise(open_):
         left_mm = abs(size_mm[out] + size_mm[back])
         within_mm = 3 * np.hypot(doubt_mm[out], doubt_mm[back]) + 0.1 * abs(size_mm[out])
         if (
@@ -49,20 +52,35 @@ def _set_aside_excursions(draft: Draft, faults: Faults) -> None:
             steps[[out, back]] = False
 
 
-def _follows_the_load(draft: Draft, at: int) -> bool:
+def follows_the_load(draft: Draft, at: int) -> bool:
     """Beside a change of load, a reading that lies between its neighbours may well be true."""
     before_mm, own_mm, after_mm = draft.values_mm[at - 1 : at + 2]
     return bool(draft.spells.turning[at : at + 2].any() and before_mm <= own_mm <= after_mm)
 
 
-def _explain_first(draft: Draft, error_mm: float) -> None:
+def _is_alone(draft: Draft, at: int, drop_mm: float, neighbours: Sequence[Draft]) -> bool:
+    """Whether other plates took the same lift, and dropped far less."""
+    drops_mm = [
+        -other.faults.size[SPIKE, 0] if index == 1 else other.faults.size[STEP, index]
+        for other in neighbours
+        if other is not draft and other.faults
+        if 0 < (index := int(other.days.searchsorted(draft.days[at] - 0.5))) < len(other.days)
+        and other.days[index] < draft.days[at] + 0.5
+        and other.spells.may_be_lifting[index]
+    ]
+    return len(drops_mm) > 1 and bool(np.sort(drops_mm)[len(drops_mm) * 2 // 3] < drop_mm / 3)
+
+
+def _explain_first(draft: Draft, error_mm: float, neighbours: Sequence[Draft]) -> None:
     """The first level is the datum of all the others, and so is a first settlement of zero."""
-    if (
-        error_mm < 0 and draft.spells.lifting[1] and draft.days[0] <= draft.load.lifts[-1].end_day
-    ) or (draft.marked(draft.settled)[1]):
+    is_datum = draft.rows[0] == 0 and draft.read_mm[0] == 0
+    is_lift = is_datum and error_mm < 0 and draft.spells.lifting[1]
+    if draft.marked(draft.settled)[1] or (
+        is_lift and not _is_alone(draft, 1, -error_mm, neighbours)
+    ):
         return
     draft.set_aside(0, "bad_first")
-    if draft.rows[0] or draft.read_mm[0] != 0 or abs(error_mm) < _LEAST_STEP_MM:
+    if not is_datum or abs(error_mm) < _LEAST_STEP_MM:
         return
     # In a column of settlement, a jump down from zero is more likely the immediate settlement.
     if error_mm > 0 or not np.isnan(draft.raw.level_m[0]):
@@ -70,7 +88,7 @@ def _explain_first(draft: Draft, error_mm: float) -> None:
         draft.findings.append(messages.bad_first(draft.name, draft.days[0], error_mm))
 
 
-def _explain_step(draft: Draft, faults: Faults, at: int) -> None:
+def _explain_step(draft: Draft, faults: Faults, at: int, neighbours: Sequence[Draft]) -> None:
     size_mm, doubt_mm = float(faults.size[STEP, at]), float(faults.doubt[STEP, at])
     day, spells = float(draft.days[at]), draft.spells
     rod_mm = round(size_mm / _ROD_LENGTH_MM) * _ROD_LENGTH_MM
@@ -84,9 +102,10 @@ def _explain_step(draft: Draft, faults: Faults, at: int) -> None:
     elif abs(size_mm) < _LEAST_STEP_MM:
         return
     elif size_mm > 0:
-        if size_mm < ROD_MM or (spells.may_be_lifting[at] and not is_rod_length):
-            if not spells.may_be_lifting[at]:
-                report_drop(draft, at, size_mm)
+        under_a_lift = spells.may_be_lifting[at]
+        if size_mm < ROD_MM or (under_a_lift and not is_rod_length):
+            if not under_a_lift or _is_alone(draft, at, size_mm, neighbours):
+                _report_drop(draft, at, size_mm)
             return
         kind = "rod_cut"
     elif _starts_from_zero(draft, at, size_mm, doubt_mm):
@@ -116,6 +135,6 @@ def is_material(draft: Draft, at: int, size_mm: float) -> bool:
     return bool(in_fits and abs(size_mm) > max(20.0, 0.02 * abs(draft.values_mm[at])))
 
 
-def report_drop(draft: Draft, at: int, size_mm: float) -> None:
+def _report_drop(draft: Draft, at: int, size_mm: float) -> None:
     blocks = is_material(draft, at, size_mm)
     draft.findings.append(messages.sudden_drop(draft.name, draft.days[at], size_mm, blocks))

@@ -12,7 +12,7 @@ from settlewatch.days import Floats
 
 LEAST_READINGS = 4
 # Standard deviations. A step needs most, since it moves every later reading.
-_LIMITS = np.array([[3.7], [4.6], [3.7]])
+_LIMITS = np.array([[3.5], [4.3], [3.7]])
 _LOGGED_LIMIT = 3.0
 _HEAVE_LIMIT = 1.5
 _MOST_FAULTS = 200
@@ -128,7 +128,7 @@ class Search:
         variances[STEP, 1:] = (0.4 * noise_mm[1:]) ** 2 + uneven**2
         variances[BEND, 1:-1] = bend**2 + (0.05 * rate_noise) ** 2
         rise_mm = np.minimum(rates, 0) * gaps - (self.settlement_mm[1:] - self.settlement_mm[:-1])
-        heaving = np.flatnonzero((rise_mm > 7 * noise_mm[1:]) & ~spells.easing[1:]) + 1
+        heaving = np.flatnonzero((rise_mm > 5.5 * noise_mm[1:]) & ~spells.easing[1:]) + 1
         return variances, heaving.tolist()
 
     def _limits(self, readings_of_noise: int) -> Floats:

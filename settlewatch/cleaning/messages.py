@@ -66,8 +66,8 @@ def bad_first(plate: str, day: float, error_mm: float) -> Finding:
 
 def sudden_drop(plate: str, day: float, size_mm: float, blocks: bool) -> Finding:
     message = tr(
-        "Plate {plate} dropped {size:.0f} mm more than expected by {date}, with no change of "
-        "load. It may be a slip: inspect the site.",
+        "Plate {plate} dropped {size:.0f} mm more than expected by {date}, and the load does not "
+        "explain it. It may be a slip: inspect the site.",
         plate=plate,
         size=size_mm,
         date=to_date(day),

@@ -58,7 +58,10 @@ def local_noise_mm(scatter: Floats, overall_mm: float) -> Floats:
     """Each reading's noise: the plate's own, or more in a stretch that is clearly rougher."""
     noise = np.full(len(scatter) + 3, overall_mm)
     if len(scatter) >= _LOCAL_READINGS:
-        local_mm = _MEDIAN_TO_SD * median_filter(scatter, _LOCAL_READINGS, mode="mirror")
+        local_mm = _MEDIAN_TO_SD * median_filter(scatter, _LOCAL_READINGS)
+        # Whole windows only: a reflected one would count a fault near the end twice.
+        half = _LOCAL_READINGS // 2
+        local_mm[:half], local_mm[-half:] = local_mm[half], local_mm[-half - 1]
         noise[2:-1] = np.maximum(overall_mm, np.minimum(local_mm, 2 * local_mm - 1.7 * overall_mm))
         noise[:2], noise[-1] = noise[2], noise[-2]
     return noise

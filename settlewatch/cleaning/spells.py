@@ -39,8 +39,9 @@ def spells_of(days: Floats, load: LoadHistory) -> Spells:
         changes.append((load.end_day, np.inf, False))
     quiet_days = days - days[0]
     for first, last, rising in changes:
-        start, end = int(days.searchsorted(first)), int(days.searchsorted(last, "right"))
-        # A load is often written down a survey late.
+        # A load is often written down a survey late, and one day's may follow that day's survey.
+        start = int(days.searchsorted(first))
+        end = int(days.searchsorted(last, "left" if rising and last > first else "right"))
         (lifting if rising else easing)[start : end + 1] = True
     starts = [] if load.start_day is None else [load.start_day]
     for turn in sorted({*(day for change in changes for day in change[:2]), *starts}):

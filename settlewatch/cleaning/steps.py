@@ -38,19 +38,21 @@ def clean_zone(
     ]
     _search(drafts)
     findings = explain_common_faults(drafts)
+    in_use = [draft for draft in drafts if not draft.retired]
+    neighbours = in_use[:: 1 + len(in_use) // _MOST_NEIGHBOURS]
     for draft in drafts:
         if draft.faults and draft.faults.found[:BEND].any():
-            explain(draft, draft.faults)
+            explain(draft, draft.faults, neighbours)
         if len(draft.rows) and draft.flag[draft.rows[-1]] == "unconfirmed":
             draft.flag[(draft.raw.days == draft.days[-1]) & (draft.flag == "duplicate")] = (
                 "unconfirmed"
             )
-    records = [draft.record() for draft in drafts]
-    in_use = [record for draft, record in zip(drafts, records, strict=True) if not draft.retired]
-    neighbours = in_use[:: 1 + len(in_use) // _MOST_NEIGHBOURS]
+    records = {draft: draft.record() for draft in drafts}
     cleaned = []
-    for draft, record in zip(drafts, records, strict=True):
-        is_stuck = set_aside_stuck(draft, record, neighbours)
+    for draft, record in records.items():
+        is_stuck = set_aside_stuck(
+            draft, record, [records[n] for n in neighbours if n is not draft]
+        )
         cleaned.append(draft.finished(draft.record() if is_stuck else record))
         findings += [] if draft.retired else draft.findings
     known = {"", *(name_key(raw.name) for raw in plates)}

@@ -1,12 +1,13 @@
 """Plates that stop short: a jammed rod, or last week's value copied forward."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from settlewatch.cleaning import messages
 from settlewatch.cleaning.draft import Draft
 from settlewatch.cleaning.noise import median
+from settlewatch.days import Floats
 from settlewatch.record import Record
 
 _LEAST_STILL_READINGS = 4
@@ -35,49 +36,67 @@ def set_aside_stuck(draft: Draft, record: Record, neighbours: Sequence[Record]) 
     """Flag a plate's last readings if it stands still where it should not."""
     if len(record) < _LEAST_STILL_READINGS or draft.load.end_day is not None:
         return False
-    days, values_mm = record.days, record.settlement_mm
-    level_mm = median(values_mm[-_LEAST_STILL_READINGS:])
-    for band_mm in (0.0, 3 * draft.noise_mm):
-        moving = np.flatnonzero(np.abs(values_mm - level_mm) > band_mm)
-        stop = int(moving[-1]) + 1 if len(moving) else 0
-        if (
-            len(days) - stop < _LEAST_STILL_READINGS
-            or draft.trusted[draft.raw.days > days[stop]].any()
-        ):
+    days = record.days
+    for stop, exactly in _stops(record.settlement_mm, draft.noise_mm):
+        tail = draft.raw.days > days[stop]
+        if len(days) - stop < _LEAST_STILL_READINGS or draft.trusted[tail].any():
             continue
-        others = [other for other in neighbours if other is not record and len(other)]
-        others_mm = median(np.array([o.at(days[-1]) - o.at(days[stop]) for o in others] or [0.0]))
-        if _should_have_moved(draft, record, stop, band_mm, others_mm):
-            draft.flag[(draft.raw.days > days[stop]) & (draft.flag == "")] = "stuck"
+        least_mm = _least_mm(draft, exactly, record.settlement_mm[stop:])
+        owed_mm, loaded = _owed_mm(draft, record, stop), _loaded_since(draft, record, stop)
+        if owed_mm <= least_mm and not loaded:
+            continue
+        moves_mm = [other.at(days[-1]) - other.at(days[stop]) for other in neighbours if len(other)]
+        others_mm = median(np.array(moves_mm or [0.0]))
+        if (
+            (loaded and others_mm > max(50.0, 4 * least_mm))
+            or (owed_mm > least_mm and others_mm > 0.8 * least_mm)
+            # Real readings never repeat exactly for long, whatever the neighbours do.
+            or (exactly and owed_mm > 4 * least_mm)
+        ):
+            draft.flag[tail & (draft.flag == "")] = "stuck"
             draft.findings.append(messages.stuck(draft.name, days[stop], others_mm))
             return True
     return False
 
 
-def _should_have_moved(
-    draft: Draft, record: Record, stop: int, band_mm: float, others_mm: float
-) -> bool:
-    noise_mm, day = draft.noise_mm, record.days[stop]
-    loaded_since = stop < 3 or any(
-        lift.load_kpa > 0 and day < lift.start_day < record.days[-3] for lift in draft.load.lifts
+def _stops(values_mm: Floats, noise_mm: float) -> Iterator[tuple[int, bool]]:
+    """From which reading the plate stood still: exactly, and within its noise."""
+    if values_mm[-1] == values_mm[-2]:
+        moving = np.flatnonzero(values_mm != values_mm[-1])
+        yield int(moving[-1]) + 1 if len(moving) else 0, True
+    if values_mm[-1] - values_mm[-_LEAST_STILL_READINGS] < 5 * noise_mm:
+        stop = len(values_mm) - _LEAST_STILL_READINGS
+        for _ in range(2):
+            level_mm = median(values_mm[min(stop, len(values_mm) - _LEAST_STILL_READINGS) :])
+            stop = int((values_mm >= level_mm - 2 * noise_mm).argmax())
+        if values_mm[stop:].max() < level_mm + 6 * noise_mm:
+            yield stop, False
+
+
+def _least_mm(draft: Draft, exactly: bool, still_mm: Floats) -> float:
+    """The least settlement whose absence cannot be put down to noise."""
+    if exactly:
+        return max(3.0, 2 * draft.noise_mm, 3 * draft.rounded_to_mm)
+    third = len(still_mm) // 3
+    crept_mm = float(still_mm[-third:].mean() - still_mm[:third].mean())
+    return max(11 * draft.noise_mm, 12.0) + 4 * max(crept_mm, 0.0)
+
+
+def _loaded_since(draft: Draft, record: Record, stop: int) -> bool:
+    """Or it has never moved at all."""
+    return stop < 3 or any(
+        lift.load_kpa > 0 and record.days[stop] < lift.end_day and lift.start_day < record.days[-3]
+        for lift in draft.load.lifts
     )
-    if loaded_since and others_mm > max(50.0, 20 * noise_mm):
-        return True
-    owed_mm = _owed_mm(draft, record, stop)
-    if band_mm:
-        return owed_mm > 2 * band_mm + 4 * noise_mm and others_mm > 4 * noise_mm
-    # Real readings never repeat exactly for long, so this needs less, or no neighbour at all.
-    least_mm = max(3.0, 2 * noise_mm, 3 * draft.rounded_to_mm)
-    return min(owed_mm, others_mm) > least_mm or owed_mm > 4 * least_mm
 
 
 def _owed_mm(draft: Draft, record: Record, stop: int) -> float:
     """What the plate would have settled since it stopped, had it gone on slowing as before."""
     day = record.days[stop]
     since_day = max([record.days[0], *(x.end_day for x in draft.load.lifts if x.end_day < day)])
-    span_days = min(_LOOK_BACK_DAYS, (day - since_day) / 2)
-    if stop < 3 or span_days <= 0:
+    if stop < 3:
         return 0.0
+    span_days = min(_LOOK_BACK_DAYS, (day - min(since_day, record.days[stop - 2])) / 2)
     earlier_mm, later_mm = np.diff([record.at(day - back * span_days) for back in (2, 1, 0)])
     if min(earlier_mm, later_mm) <= 0:
         return 0.0
