@@ -25,7 +25,7 @@ _BOOK_WORDS = {
     r"(?:前视|前視|전시)[点點점]号?|to(?: point)?|终点": "foresight point",
     r"[后後]距": "backsight distance",
     r"前距": "foresight distance",
-    r"测站|測站": "station",
+    r"测站|測站|sta\.?|est\.?": "station",
     r"r\.l\.?": "level",
 }
 
@@ -91,9 +91,11 @@ def find_header(rows: Rows, words: Mapping[str, str]) -> Header | None:
         for upper, cell, under in zip(above, row, lower, strict=True):
             # A merged cell's text stands in its first column only.
             spanning, over = cell or (spanning if under else ""), upper or over
-            heading = _heading(f"{spanning} {under}".strip() or upper, words)
-            if not heading.role and not heading.chosen:
-                heading = _heading(spanning, words)
+            heading = (
+                _two_row_heading(spanning, under, words)
+                if spanning or under
+                else _heading(upper, words)
+            )
             if heading.role in SIGHTS and not heading.unit:
                 heading = replace(heading, unit=_unit_over_sights(over))
             headings.append(heading)
@@ -119,6 +121,14 @@ def _is_words(row: Sequence[str]) -> bool:
 def _adds_to_headings(row: Sequence[str]) -> bool:
     cells = [cell for cell in row if cell.strip()]
     return bool(cells) and not any(re.search(r"\d", c) and not read_heading(c).unit for c in cells)
+
+
+def _two_row_heading(upper: str, lower: str, words: Mapping[str, str]) -> Heading:
+    heading = _heading(f"{upper} {lower}".strip(), words)
+    # Printed forms part the foresights into turning points and intermediate ones.
+    if heading.role == "foresight" and _heading(lower, words).role == "intermediate":
+        return replace(heading, meanings=frozenset({"intermediate"}))
+    return heading if heading.role else _heading(upper, words)
 
 
 def _unit_over_sights(cell: str) -> str | None:

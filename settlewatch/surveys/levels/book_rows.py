@@ -44,12 +44,14 @@ class Entry:
 
 def entries_of(rows: Rows, header: Header, source: Source) -> list[Entry]:
     """The rows that hold sights."""
+    if not any(cell.strip() for row in rows[header.body :] for cell in row):
+        return []
     name = _name_column(rows, header, source)
     behind = header.column("plate", "backsight")
     sights = [header.column(role) for role in SIGHTS]
     back, fore = header.column("distance", "backsight"), header.column("distance", "foresight")
-    others = [header.column("level"), distance_column(header), back, fore]
-    remarks, date = header.columns("remark"), header.column("date")
+    others = [header.column("level"), _distance_column(header), back, fore]
+    remarks, date = header.columns("remark"), date_column(rows, header)
     entries, after_totals = [], False
     dates = [cell for row in rows[: header.top] for cell in _dates_in(row, in_title=True)]
     for number, row in enumerate(rows[header.body :], header.body + 1):
@@ -89,7 +91,15 @@ def entries_of(rows: Rows, header: Header, source: Source) -> list[Entry]:
     return entries
 
 
-def distance_column(header: Header) -> int | None:
+def date_column(rows: Rows, header: Header) -> int | None:
+    """The column of dates, which may be headed "time" or with a word that we do not know."""
+    first_rows = rows[header.body : header.body + 3]
+    unsure = (i for i, heading in enumerate(header.headings) if heading.role in (None, "time"))
+    dated = [i for i in unsure if any(find_dates(_cell(row, i)) for row in first_rows)]
+    return next(iter(header.columns("date") + dated), None)
+
+
+def _distance_column(header: Header) -> int | None:
     """The column of distances that are not said to be back or fore."""
     plain = (i for i in header.columns("distance") if not header.headings[i].meanings & set(SIGHTS))
     return next(plain, None)
@@ -135,9 +145,10 @@ def _name_column(rows: Rows, header: Header, source: Source) -> int:
         return [text for row in rows[header.body :][:200] if (text := _cell(row, column))]
 
     def only_counts(column: int) -> bool:
-        numbers = [int(text) for text in texts(column) if re.fullmatch(r"[0-9]{1,6}", text)]
+        cells = texts(column)
+        numbers = [int(text) for text in cells if re.fullmatch(r"[0-9]{1,6}", text)]
         steps = {later - earlier for earlier, later in pairwise(numbers)}
-        return len(numbers) > len(texts(column)) / 2 and steps <= {0, 1}
+        return cells[0].isdigit() and len(numbers) > len(cells) / 2 and steps <= {0, 1}
 
     behind = header.columns("plate", "backsight")
     plates = [i for i in header.columns("plate") if i not in behind and texts(i)]

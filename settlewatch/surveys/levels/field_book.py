@@ -9,9 +9,9 @@ from settlewatch.language import tr
 from settlewatch.surveys.levels.book_header import SIGHTS, Header, Rows, header_of
 from settlewatch.surveys.levels.book_lines import LineBuilder, Sights
 from settlewatch.surveys.levels.book_numbers import UNITS_M, Notation, notation_of
-from settlewatch.surveys.levels.book_rows import Entry, entries_of
+from settlewatch.surveys.levels.book_rows import Entry, date_column, entries_of
 from settlewatch.surveys.levels.lines import Sight
-from settlewatch.surveys.levels.points import PointNames
+from settlewatch.surveys.levels.points import PointNames, require_ascii_names
 from settlewatch.surveys.levels.readings import to_survey
 from settlewatch.surveys.source import Source
 from settlewatch.surveys.survey import Survey
@@ -19,12 +19,15 @@ from settlewatch.surveys.survey import Survey
 MAX_ROWS = 200_000
 
 
-def read_field_book(rows: Rows, source: Source, cut_short: bool = False) -> Survey | None:
+def read_field_book(
+    rows: Rows, source: Source, cut_short: bool = False, encoding_guessed: bool = False
+) -> Survey | None:
     """The plates' levels in a sheet, or None if it is no field book.
 
     Args:
         rows: The sheet's cells as text, row 1 first.
         cut_short: The last row of a text file has no line end.
+        encoding_guessed: A text file's code page is not certain.
 
     Raises:
         SurveyError: Its columns, unit or date are in doubt, or it is too large.
@@ -46,11 +49,11 @@ def read_field_book(rows: Rows, source: Source, cut_short: bool = False) -> Surv
     notation = notation_of(cells, units, source)
     builder = LineBuilder(PointNames(source), any(entry.side for entry in entries))
     distances = _distances_m(entries, header, notation)
+    dated = date_column(rows, header)
+    dates = _dates(entries, None if dated is None else header.headings[dated].date_order, source)
     level = header.column("level")
     heights = replace(notation, unit=(level is not None and header.headings[level].unit) or "m")
-    for entry, date, (back_m, fore_m) in zip(
-        entries, _dates(entries, header, source), distances, strict=True
-    ):
+    for entry, date, (back_m, fore_m) in zip(entries, dates, distances, strict=True):
         back_point = entry.point if entry.behind is None else entry.behind
         sights = Sights(
             _sight(entry, back_point, entry.back, back_m, notation),
@@ -62,6 +65,8 @@ def read_field_book(rows: Rows, source: Source, cut_short: bool = False) -> Surv
         else:
             builder.add_setup(sights, date)
     builder.finish()
+    if encoding_guessed:
+        require_ascii_names(builder.book, source)
     return to_survey(builder.book, builder.dates, source)
 
 
@@ -124,12 +129,11 @@ def _distances_m(
     ]
 
 
-def _dates(entries: list[Entry], header: Header, source: Source) -> list[datetime]:
+def _dates(entries: list[Entry], order: str | None, source: Source) -> list[datetime]:
     """Each entry's day: from a date column, a title above its block, or the sheet as a whole."""
-    column = header.column("date")
-    if column is not None and any(entry.date for entry in entries):
+    if any(entry.date for entry in entries):
         cells = [entry.date for entry in entries]
-        dated = source.dates(cells, header.headings[column].date_order)
+        dated = source.dates(cells, order)
         for entry, date in zip(entries, dated, strict=True):
             if date is None and entry.date.strip('"〃″'):
                 raise source.error(

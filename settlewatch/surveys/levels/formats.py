@@ -8,6 +8,7 @@ from settlewatch.language import tr
 from settlewatch.surveys.decoding import to_utf8
 from settlewatch.surveys.levels import gsi, m5, rec500
 from settlewatch.surveys.levels.lines import Book, NotALevel, Unreadable
+from settlewatch.surveys.levels.points import require_ascii_names
 from settlewatch.surveys.levels.readings import to_survey
 from settlewatch.surveys.limits import MAX_LEVEL_FILE_MB, check_size
 from settlewatch.surveys.source import Source
@@ -72,11 +73,8 @@ def parse_level_file(data: bytes, source: Source) -> Book | None:
             tr("it has more than {rows} rows. Split it into smaller files.", rows=f"{MAX_ROWS:,}")
         )
     _take_rows(parser, rows, name, source)
-    if guessed and not _names_are_ascii(parser.book):
-        raise source.error(
-            tr("the encoding of its point names is not certain."),
-            'encoding = "gb18030" / "cp949" / "cp932" / "cp1252"',
-        )
+    if guessed:
+        require_ascii_names(parser.book, source)
     return parser.book
 
 
@@ -128,8 +126,3 @@ def _take_rows(parser: Parser, rows: list[str], name: str, source: Source) -> No
                 row=with_angles,
             )
         )
-
-
-def _names_are_ascii(book: Book) -> bool:
-    setups = (setup for line in book.lines for setup in line.setups)
-    return all(s.point.isascii() for each in setups for s in each.backs + each.fores + each.sides)

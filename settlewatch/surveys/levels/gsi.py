@@ -6,7 +6,8 @@ from settlewatch.names import tidy_name
 from settlewatch.surveys.levels.lines import Book, Line, NotALevel, Role, Sight, Unreadable
 
 _HEAD = r"\d\d[\d.]{4}[+-]"
-SIGNATURE = rf"^\s*\*?(?:41[\d.]{{4}}\+0*\?\.|{_HEAD}(?:.{{8}}|.{{16}})\s+\d\d(?:\.[\d.]|\d\.)[\d.]{{2}}[+-])"
+_LATER_HEAD = r"\d\d(?:\.[\d.]|\d\.)[\d.]{2}[+-]"
+SIGNATURE = rf"^\s*\*?(?:41[\d.]{{4}}\+0*\?\.|{_HEAD}(?:.{{8}}|.{{16}})\s+{_LATER_HEAD})"
 # Not at every blank: names and remarks may hold blanks.
 _BETWEEN_WORDS = re.compile(rf"\s+(?={_HEAD})", re.ASCII)
 _WORD = re.compile(rf"{_HEAD}.+", re.ASCII)

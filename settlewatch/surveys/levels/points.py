@@ -4,7 +4,9 @@ import re
 from datetime import date, datetime
 from fnmatch import translate
 
+from settlewatch.language import tr
 from settlewatch.names import name_key
+from settlewatch.surveys.levels.lines import Book
 from settlewatch.surveys.source import Source
 
 
@@ -56,3 +58,13 @@ class PointNames:
     def differ(self, name: str, other: str) -> bool:
         """Whether two names are known to mean two points."""
         return name_key(name) != name_key(other) and not any(map(self.is_anonymous, (name, other)))
+
+
+def require_ascii_names(book: Book, source: Source) -> None:
+    """Refuse names that would rest on a guessed code page."""
+    setups = (setup for line in book.lines for setup in line.setups)
+    if not all(s.point.isascii() for each in setups for s in each.backs + each.fores + each.sides):
+        raise source.error(
+            tr("the encoding of its point names is not certain."),
+            'encoding = "gb18030" / "cp949" / "cp932" / "cp1252"',
+        )

@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import datetime
+from typing import Any
 
 import pandas as pd
 
@@ -37,14 +38,26 @@ def to_survey(book: Book, dates: list[datetime], source: Source) -> Survey:
             level_m = round(sum(level.level_m for level in used) / len(used), 6) + 0.0
             point = levels[0].point
             event = next((e for level in levels if (e := level.point.sight.event)), "")
-            rows.append((point.name, date, level_m, event, point.sight.text, point.sight.row))
-    table = pd.DataFrame(rows, columns=["plate", "date", "level_m", "event", "value_read", "row"])
-    table = table.assign(sign_known=False, sheet=source.sheet).sort_values("row", kind="stable")
+            rows.append(
+                {"plate": point.name, "date": date, "level_m": level_m, "event": event}
+                | {"value_read": point.sight.text, "row": point.sight.row}
+            )
     rejects.sort(key=lambda reject: reject.row or 0)
     return Survey(
-        table.reindex(columns=list(COLUMNS)).astype(COLUMNS).reset_index(drop=True),
+        _table(rows, source.sheet),
         tuple(replace(reject, sheet=source.sheet) for reject in rejects),
         tuple(sorted(misclosures, key=lambda check: check.row)),
+    )
+
+
+def _table(rows: list[dict[str, Any]], sheet: str) -> pd.DataFrame:
+    rows = sorted(rows, key=lambda row: row["row"])
+    common = {"sign_known": False, "sheet": sheet}
+    return pd.DataFrame(
+        {
+            name: pd.Series([row.get(name, common.get(name)) for row in rows], dtype=dtype)
+            for name, dtype in COLUMNS.items()
+        }
     )
 
 

@@ -90,7 +90,7 @@ def reduce_line(line: Line, names: PointNames) -> Run | None:
             break
         _check_sights(setup, end.name, names)
         length_m = _length_m(setup)
-        has_lengths &= length_m is not None or not whole
+        has_lengths &= length_m is not None
         back_m, origin = _mean_m(setup.backs), end
         seen = [(side, back_m - side.reading_m, side.stored_m) for side in setup.sides]
         if whole:

@@ -54,6 +54,8 @@ def rewritten(change):
         "Punto|Vista atrás|Vista intermedia|Vista adelante",
         "Ponto|Ré|Intermediária|Vante",
         "水准测量记录\n\n测点|水准尺读数(m)||\n|后视|中视|前视",
+        "测点|后视读数|前视读数|\n||中间点|转点",
+        "Sta|BS (+)|SS|FS (-)",
         "Point|BS|IS|FS\n|(m)|(m)|(m)",
     ],
 )
@@ -85,6 +87,7 @@ LAYOUTS = {
     "unnamed totals": BOOK + "|5.6822||5.6822\n|5.6822||\n|||0.0000\n",
     "footer": BOOK + "\n观测：张三|记录：李四|复核：王五 2024-03-05|\n",
     "second page": BOOK.replace("SP4", "\nPoint|BS|IS|FS\nSP4"),
+    "closed by an intermediate sight": BOOK.replace("BM1|||1.3111", "BM1||1.3111|"),
     "two lines": book("BM1 (SP1) SP2 BM1", "BM2 (SP3) SP4 BM2"),
     "millimetres": rewritten(lambda m: f"{m * 1000:.1f}"),
     "decimal commas": rewritten(lambda m: f"{m:.4f}".replace(".", ",")),
@@ -95,6 +98,12 @@ LAYOUTS = {
 def test_layouts(text):
     survey = read_book(text, BOTH)
     assert (levels(survey), survey.rejects) == (RIGHT, ())
+
+
+def test_numbered_plates_are_not_taken_for_a_count_of_the_rows():
+    assert list(
+        levels(read_book("No.|BS|IS|FS\nBM1|1.4||\n1||1.3|\n2||1.2|\n3||1.1|\nBM1|||1.4"))
+    ) == ["1", "2", "3"]
 
 
 def test_a_unit_in_doubt_is_asked_for():
@@ -146,6 +155,7 @@ def test_its_own_datum_is_the_first_reduced_level():
     "text",
     [
         with_column(book(LOOP, LOOP), "Date", ["2024-05-01", *[""] * 7, "2024-05-08"]),
+        with_column(book(LOOP, LOOP), "观测时间", ["2024/5/1"] * 8 + ["2024/5/8"] * 8),
         "Date: 2024-05-01\n" + BOOK + "Checked 2024-05-03\n\n日期|2024年5月8日\n" + BOOK,
     ],
 )
@@ -189,6 +199,12 @@ def test_a_book_cut_inside_its_last_reading_is_refused():
     with pytest.raises(SurveyError, match=r'ends inside the reading "1\.31"'):
         read_field_book(cells(BOOK[:-3]), source(), cut_short=True)
     assert levels(read_field_book(cells(BOOK), source(), cut_short=True)) == RIGHT
+
+
+def test_names_do_not_rest_on_a_guessed_encoding():
+    with pytest.raises(SurveyError, match="encoding ="):
+        read_field_book(cells(BOOK.replace("SP1", "东1")), source(), encoding_guessed=True)
+    assert levels(read_field_book(cells(BOOK), source(), encoding_guessed=True)) == RIGHT
 
 
 def test_a_book_cut_between_rows_gives_nothing():

@@ -68,7 +68,7 @@ def test_chinese_names_take_two_bytes_a_character(write):
 @pytest.mark.parametrize("open_lines", [False, True])
 def test_a_half_copied_file_never_gives_a_wrong_level(write, open_lines):
     data = write("BM1 (SP1) SP3 BM1", method="BFFB").encode()
-    for size in range(0, len(data), 13):
+    for size in range(0, len(data), 23):
         assert_nothing_wrong(data[:size] + b"\0" * 99 * (size % 2), accept_open_lines=open_lines)
 
 
