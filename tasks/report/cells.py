@@ -21,6 +21,8 @@ def _cell(column: Column, row: Row, plate_places: Mapping[tuple[str, str], int])
         if column.numeric:
             return f'<td class="n {style}">{text} {sign}</td>'
         return f'<td class="{style}">{sign} {text}</td>'
+    if column.strong:
+        return f'<td class="n"><b>{text}</b></td>'
     if column.numeric:
         return f'<td class="n">{text}</td>'
     if column.key == "plate" and (key := (row.get("zone", ""), row["plate"])) in plate_places:

@@ -25,6 +25,8 @@ def staged_grid(rows: Sequence[Row]) -> Grid:
         "By Liu (2012). The missed settlement took place before the plate was zeroed; "
         "the verdict does not count it."
     )
+    if not any(row["missed_mm"] for row in rows):
+        columns, note = [c for c in columns if c.group != whole], tr("By Liu (2012).")
     return Grid(tr("Staged loading"), columns, rows, note)
 
 

@@ -28,6 +28,7 @@ class Column:
         group: A heading over this column and its neighbours.
         verdict: The key of the row's True or False that marks this cell as met or missed.
         prose: It holds sentences, which wrap.
+        strong: It holds the figure that the verdict goes by.
     """
 
     key: str
@@ -37,6 +38,7 @@ class Column:
     group: str = ""
     verdict: str = ""
     prose: bool = False
+    strong: bool = False
     align_right: bool = False
 
     @property

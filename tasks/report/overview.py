@@ -59,7 +59,12 @@ def unread_warning(results: Results) -> str:
 def overview(results: Results, night: Night, history: History) -> Overview:
     counts = Counter(zone["status"] for zone in night.zones)
     notices = _notices(night, history)
-    more = len(notices) - _MOST_NOTICES
+    # What blocks a zone is already on the first screen, as its reason.
+    told = {z["zone"]: z["reason"][:50] for z in night.zones if z["status"] == "blocked"}
+    fresh = [
+        row for row in notices if row["zone"] not in told or told[row["zone"]] not in row["message"]
+    ]
+    more = len(fresh) - _MOST_NOTICES
     previous = history.previous_night
     readings, rejects = results.table("readings"), results.table("rejects")
     unread = len(rejects.filter(pc.field("check") == "file"))
@@ -69,7 +74,7 @@ def overview(results: Results, night: Night, history: History) -> Overview:
         since=tr("Since {date}", date=previous) if previous else "",
         warning=unread_warning(results),
         notices=notices,
-        first_notices=notices[:_MOST_NOTICES],
+        first_notices=fresh[:_MOST_NOTICES],
         more_notices=tr("And {count} more", count=more) if more > 0 else "",
         tallies=[
             (tr("Readings used"), readings["flag"].null_count),

@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-MISSING = -(2**45)
+MISSING = -(2**31)
 _MINUTES_PER_DAY = 1440
 
 
@@ -38,9 +38,21 @@ def pack(table: pa.Table, keys: list[str], scales: dict[str, int]) -> dict[str, 
 
 
 def squeeze(content: dict[str, Any]) -> str:
-    """JSON, gzipped, in base 64: small, and with no character that could end a script tag."""
-    text = json.dumps(content, separators=(",", ":"), ensure_ascii=False, allow_nan=False)
-    return base64.b64encode(gzip.compress(text.encode(), compresslevel=4, mtime=0)).decode()
+    """Gzip in base 64, which has no character that could end a script tag.
+
+    Inside is a line of JSON and then its arrays, each of which the JSON gives as [offset, count].
+    """
+    arrays = bytearray()
+
+    def set_aside(steps: NDArray[np.int32]) -> list[int]:
+        # All the low bytes, then the next, and so on: the higher ones compress to nothing.
+        offset = len(arrays)
+        arrays.extend(steps.astype("<i4").view(np.uint8).reshape(-1, 4).T.tobytes())
+        return [offset, len(steps)]
+
+    text = json.dumps(content, separators=(",", ":"), allow_nan=False, default=set_aside)
+    packed = gzip.compress(text.encode() + b"\n" + arrays, compresslevel=5, mtime=0)
+    return base64.b64encode(packed).decode()
 
 
 def _labelled(column: pa.ChunkedArray) -> tuple[NDArray[np.int64], list[str]]:
@@ -66,4 +78,6 @@ def _column(column: pa.ChunkedArray, scale: int, order: NDArray[np.intp]) -> dic
         scaled = column.cast(pa.float64()).to_numpy() * scale
         whole = np.rint(np.where(np.abs(scaled) < -MISSING, scaled, MISSING)).astype(np.int64)
         packed |= {"scale": scale, "missing": MISSING}
-    return packed | {"steps": np.diff(whole[order], prepend=0).tolist()}
+    steps = np.diff(whole[order], prepend=0).astype(np.int32)  # may wrap, and will wrap back
+    # Zigzag coding, so that a small step has empty high bytes whatever its sign.
+    return packed | {"steps": (steps << 1) ^ (steps >> 31)}

@@ -73,7 +73,7 @@ def plan_charts(results: Results, night: Night) -> list[Chart]:
 
 
 def draw_charts(book: Book, sheet: Sheet, charts: Sequence[Chart]) -> None:
-    """The charts get their own copy of the figures, so that sorting a table cannot scramble them."""
+    """Charts get their own copy of the figures, so that sorting a table cannot scramble them."""
     data, row = None, MOST_ROWS
     for place, (title, series) in enumerate(charts):
         if row + sum(len(s.days) + 1 for s in series) > MOST_ROWS:

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache, partial
 
 from settlewatch.language import tr
@@ -16,6 +17,7 @@ _SYMBOLS = {
     "beta_per_mm": ("β", "/mm"),
     "beta_per_day": ("β", "/d"),
     "beta0_mm": ("β0", "mm"),
+    "noise_mm": ("σ", "mm"),
     "beta1": ("β1", ""),
     "step_days": ("Δt", "d"),
     "dt1_days": ("Δt1", "d"),
@@ -142,7 +144,9 @@ def plate_checks_grid(checks: Sequence[Row]) -> Grid:
     return Grid(tr("Each plate against the criteria"), [*names(), *columns], rows, note)
 
 
-def methods_grid(plates: Sequence[Row], predictions: Sequence[Row]) -> Grid:
+def methods_grid(
+    plates: Sequence[Row], predictions: Sequence[Row], judge_by: str | None = None
+) -> Grid:
     """A row for each plate with the methods side by side, as in Table 2 of Zhang (2025)."""
     by_plate, rows = grouped(predictions, "zone", "plate"), []
     for plate in plates:
@@ -159,16 +163,21 @@ def methods_grid(plates: Sequence[Row], predictions: Sequence[Row]) -> Grid:
     for method in METHODS:
         group = method_title(method)
         columns.append(Column(f"{method}_mm", tr("Final (mm)"), 0, group=group))
-        columns.append(Column(f"{method}_pct", "U (%)", 1, degree_pct, group))
+        judged = method != "forecast" and judge_by in (method, "most_conservative")
+        columns.append(Column(f"{method}_pct", "U (%)", 1, degree_pct, group, strong=judged))
     columns += [
         Column("interval_mm", tr("90% interval (mm)"), group=group, align_right=True),
-        Column("low_pct", tr("U, lower bound (%)"), 1, degree_pct, group),
+        Column(
+            "low_pct", tr("U, lower bound (%)"), 1, degree_pct, group, strong=judge_by == "forecast"
+        ),
         Column("remark", tr("Remark")),
     ]
     note = tr(
         "U, the degree of consolidation, is the measured settlement over the final settlement. "
         "Where a method has no figure, the plate's predictions say why."
     )
+    if judge_by:
+        note += " " + tr("The verdict goes by the figures in bold.")
     return Grid(tr("Plates by method"), columns, rows, note)
 
 
@@ -184,13 +193,17 @@ def predictions_grid(predictions: Sequence[Row]) -> Grid:
         Column("consolidation_low_pct", tr("U, lower bound (%)"), 1, degree_pct),
         Column("residual_mm", tr("Residual (mm)"), 1, residual_mm),
         Column("life_residual_mm", tr("Residual in the design life (mm)"), 1, residual_mm),
-        Column("life_residual_high_mm", tr("The same, upper bound (mm)"), 1, residual_mm),
+        Column("life_residual_high_mm", tr("Residual, upper bound (mm)"), 1, residual_mm),
         Column("r_squared", "R²", 4),
         Column("window", tr("Readings fitted")),
         Column("parameters", tr("Parameters"), convert=_parameters, prose=True),
         Column("reason", tr("Why there is no fit"), convert=capital, prose=True),
     ]
-    return Grid(tr("Predictions"), columns, rows)
+    grid = Grid(tr("Predictions"), columns, rows)
+    has_life = any(row["life_residual_mm"] != row["residual_mm"] for row in rows)
+    if not has_life:
+        return grid.without("life_residual_mm")
+    return replace(grid, note=tr("The upper bound is of the residual in the design life."))
 
 
 def _margin(row: Row) -> float:

@@ -37,6 +37,7 @@ def chart_words() -> dict[str, str]:
         "vacuum": tr("Vacuum (kPa)"),
         "load": tr("Load (kPa)"),
         "load_and_settlement": tr("Load and settlement"),
+        "close_up": tr("Close-up of the last readings and the curves"),
         "readings": tr("Readings"),
         "no_readings": tr("No readings."),
         "left_out": tr("Left out"),

@@ -52,7 +52,7 @@ def zone_views(night: Night, history: History) -> list[ZoneView]:
     views = []
     for name in night.zone_names:
         verdict, rows = verdicts.get(name, {}), {t: by_zone[t][name] for t in tables}
-        methods = methods_grid(rows["plates"], rows["predictions"])
+        methods = methods_grid(rows["plates"], rows["predictions"], verdict.get("judge_by"))
         grids = [
             riprap_grid(rows["riprap"]).filled(),
             methods.filled() if rows["predictions"] else _plain_list(methods, rows["plates"]),

@@ -37,7 +37,7 @@ function chart(title, { wide, x, panels, marks = [], right = MARGIN.right }) {
   for (const panel of panels) panel.series = panel.series.filter((s) => s && s.points.length);
   const all = panels.flatMap((panel) => panel.series);
   return figure(title, wide, (width, element) => {
-    const sides = [MARGIN.left, width - right];
+    const sides = [MARGIN.left + (panels[0].dates ? 12 : 0), width - right];
     const domain = padded(extent(all.flatMap((s) => s.points.map((point) => point.x))), 0.02);
     const toX = scale(domain, sides);
     const xTicks = (x.dates ? dateTicks : numberTicks)(domain, (sides[1] - sides[0]) / 78);
@@ -86,7 +86,7 @@ function drawPanel(panel, { sides: [left, right], top, tall, toX, xTicks, spots 
     xTicks.map(([v]) => svg("line", { x1: toX(v), x2: toX(v), y1: top, y2: top + tall, class: "rule" })),
     yTicks.map(([value, text]) => [
       svg("line", { x1: left, x2: right, y1: toY(value), y2: toY(value), class: "rule" }),
-      label(left - 6, toY(value) + 4, panel.dates && text.length > 7 ? text.slice(5) : text, "end"),
+      label(left - 6, toY(value) + 4, text, "end"),
     ]),
     svg("rect", { x: left, y: top, width: right - left, height: tall, class: "frame" }),
   ].flat());
@@ -121,14 +121,15 @@ function drawSeries(series, placed, zero) {
   const at = (x, y) => `${x.toFixed(1)} ${y.toFixed(1)}`;
   const through = (key, points = placed) => points.map((p) => at(p.x, p[key])).join("L");
   const each = (shape) => placed.map((p) => `M${at(p.x, p.y)}${shape}`).join("");
-  const r = placed.length > 120 ? 1.7 : 2.5;
+  const apart = (placed[placed.length - 1].x - placed[0].x) / placed.length;
+  const r = placed.length > 20 && apart < 5 ? 1.6 : 2.5;
   const circle = `m${-r} 0a${r} ${r} 0 1 0 ${2 * r} 0a${r} ${r} 0 1 0 ${-2 * r} 0`;
   const stroke = { fill: "none", stroke: colour, "stroke-width": width, "stroke-linejoin": "round" };
   const wash = { fill: colour, "fill-opacity": 0.16 };
   const last = placed[placed.length - 1];
   const shapes = {
     line: () => ({ ...stroke, "stroke-dasharray": dash, d: `M${through("y")}` }),
-    area: () => ({ ...stroke, ...wash, d: `M${at(placed[0].x, zero)}L${through("y")}L${at(last.x, zero)}` }),
+    area: () => ({ ...wash, d: `M${at(placed[0].x, zero)}L${through("y")}L${at(last.x, zero)}` }),
     band: () => ({ ...wash, d: `M${through("low")}L${through("high", [...placed].reverse())}Z` }),
     dots: () => ({ fill: colour, d: each(circle) }),
     rings: () => ({ ...stroke, "stroke-width": 1, d: each(circle) }),

@@ -8,23 +8,35 @@ async function loadData() {
   const bytes = new Uint8Array(text.length);
   for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
   const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"));
-  const loaded = JSON.parse(await new Response(stream).text());
+  const content = new Uint8Array(await new Response(stream).arrayBuffer());
+  const end = content.indexOf(10);
+  const loaded = JSON.parse(new TextDecoder().decode(content.subarray(0, end)));
+  const arrays = content.subarray(end + 1);
   loaded.plates.forEach((plate, place) => (plate.place = place));
-  for (const name of Object.keys(loaded.series)) loaded.series[name] = unpack(loaded.series[name]);
+  for (const [name, packed] of Object.entries(loaded.series)) loaded.series[name] = unpack(packed, arrays);
   data = loaded;
   words = loaded.words;
 }
 
-// Gives a function from a key, such as (zone, plate), to the rows that have it.
-function unpack({ runs, columns }) {
-  const places = new Map(runs.map((run) => [JSON.stringify(run.slice(0, -2)), run.slice(-2)]));
-  for (const { steps } of Object.values(columns)) {
-    for (let i = 1; steps && i < steps.length; i++) steps[i] += steps[i - 1];
+function wholeNumbers([offset, count], arrays) {
+  const numbers = new Int32Array(count);
+  for (let i = 0, sum = 0; i < count; i++) {
+    let step = 0;
+    for (let byte = 0; byte < 4; byte++) step |= arrays[offset + byte * count + i] << (8 * byte);
+    numbers[i] = sum = (sum + ((step >>> 1) ^ -(step & 1))) | 0;
   }
-  const read = ({ steps, labels, scale, missing }, i) => {
-    if (!steps) return undefined;
-    if (labels) return labels[steps[i]];
-    return steps[i] === missing ? undefined : steps[i] / scale;
+  return numbers;
+}
+
+// Gives a function from a key, such as (zone, plate), to the rows that have it.
+function unpack({ runs, columns }, arrays) {
+  const places = new Map(runs.map((run) => [JSON.stringify(run.slice(0, -2)), run.slice(-2)]));
+  for (const column of Object.values(columns)) {
+    column.numbers = column.steps && wholeNumbers(column.steps, arrays);
+  }
+  const read = ({ numbers, labels, scale, missing }, i) => {
+    if (!numbers || numbers[i] === missing) return undefined;
+    return labels ? labels[numbers[i]] : numbers[i] / scale;
   };
   const named = Object.entries(columns);
   return (...key) => {

@@ -25,6 +25,8 @@ function table(columns, rows) {
     const [text, met] = value;
     return html("td", { class: met ? "met" : "missed" }, html("i", {}, met ? "✓" : "✗"), " ", text);
   };
+  const heading = ({ heading: text, numeric }) =>
+    html("th", { class: `${numeric ? "n" : ""} ${text.length > 16 ? "long" : ""}` }, text);
   const groups = [];
   for (const name of kept.map((i) => columns[i].group || "")) {
     const last = groups[groups.length - 1];
@@ -36,7 +38,7 @@ function table(columns, rows) {
     "thead",
     {},
     groups.some((group) => group.name) && html("tr", { class: "groups" }, upper),
-    html("tr", {}, kept.map((i) => html("th", { class: style(i) }, columns[i].heading))),
+    html("tr", {}, kept.map((i) => heading(columns[i]))),
   );
   const body = html("tbody", {}, rows.map((row) => html("tr", {}, kept.map((i) => cell(row[i], i)))));
   return html("div", { class: "scroll" }, html("table", { class: "grid" }, head, body));

@@ -79,8 +79,8 @@ function dateHistory(nights) {
     { name: words.date_range, kind: "band", colour: PENS.forecast.colour, loose: true, points: band },
     { name: words.expected, ...PENS.forecast, points: expected, tip },
   ];
-  // Early ranges run to years, so only the newest is sure to fit.
-  const include = band.slice(-1).flatMap((point) => [point.low - 3, point.high + 3]);
+  // Early ranges run to years, so only those of the later nights are sure to fit.
+  const include = band.slice(band.length >> 1).flatMap((point) => [point.low - 3, point.high + 3]);
   const panel = { label: "", dates: true, height: 200, include, series };
   return chart(words.date_history, { x: { dates: true }, panels: [panel] });
 }
