@@ -63,7 +63,7 @@ def _fields(data: bytes, separator: str, source: Source) -> tuple[list[object], 
 def _refuse_other_content(head: str, source: Source) -> None:
     if not head.strip():
         raise source.error(tr("it is empty. If it is still being copied, the next run reads it."))
-    if re.match(r"\s*(<[?!a-zA-Z]|MIME-Version)", head):
+    if re.match(r"\s*(<(\?xml|!|html|head|meta|body|style|table|div)|MIME-Version)", head, re.I):
         raise source.error(
             tr("it is a web page or XML, not a table. Open it in Excel and save it as .xlsx.")
         )

@@ -28,7 +28,10 @@ def logged_events(grid: Grid, rows: Indices, series: list[Series], codes: dict[s
             if not len(at) or not (column.role == "remark" or role == one.reading):
                 continue
             texts, which = grid.distinct(cells[at])
-            found = [NAMES.index(codes.get(text) or event_in(text)) for text in texts]
+            found = [
+                NAMES.index(codes.get(re.sub(r"[.,]0*$", "", text)) or event_in(text))
+                for text in texts
+            ]
             if several and not column.plate:
                 # A remark on a whole survey is about the plates that it names.
                 found = [

@@ -36,7 +36,7 @@ def zbase_block(grid: Grid) -> Block | None:
 def _is_zbase(row: list[str]) -> bool:
     width = len(_ZBASE_COLUMNS)
     return (
-        bool(row[0] and re.fullmatch(r"\d", row[2]))
+        bool(row[0] and re.fullmatch(r"\d([.,]0*)?", row[2]))
         and (kind_of(row[1]) == Kind.DATE or bool(re.fullmatch(r"\d{5}|\d{8}", row[1])))
         and sum(kind_of(cell) == Kind.NUMBER for cell in row[3:width]) >= width - 5
         and not any(row[width:])
