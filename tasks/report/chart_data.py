@@ -9,15 +9,21 @@ import pyarrow.compute as pc
 from settlewatch.days import to_day
 from settlewatch.language import tr
 from settlewatch.verdict.checks import CONSOLIDATION
-from settlewatch.verdict.wording import amount, criterion_name, limit_text, status_name
+from settlewatch.verdict.wording import amount, criterion_name, limit_text
 from tasks.report.design_grids import design_grid, staged_grid
-from tasks.report.grid import Column, Grid, Row, capital, grouped
+from tasks.report.grid import Column, Grid, Row, grouped
 from tasks.report.history import History
 from tasks.report.night import STATUS_ORDER, Night
 from tasks.report.quality_grids import findings_grid, flag_reasons
 from tasks.report.results import Results
 from tasks.report.series import pack
-from tasks.report.verdict_grids import METHODS, method_title, outcome, predictions_grid
+from tasks.report.verdict_grids import (
+    METHODS,
+    method_title,
+    outcome,
+    predictions_grid,
+    status_title,
+)
 from tasks.report.words import chart_words
 
 
@@ -36,7 +42,7 @@ def chart_data(results: Results, night: Night, history: History) -> dict[str, An
     return {
         "words": chart_words(),
         "methods": {method: method_title(method) for method in METHODS} | {"design": tr("Design")},
-        "statuses": {status: capital(status_name(status)) for status in STATUS_ORDER},
+        "statuses": {status: status_title(status) for status in STATUS_ORDER},
         "flags": flag_reasons(),
         "zones": [
             {"name": name, "governing": governing.get(name), "limit_pct": limits.get(name)}

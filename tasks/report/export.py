@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import datetime, time
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +22,7 @@ from tasks.publish.commit import write_whole
 from tasks.report import quality_grids as quality
 from tasks.report import verdict_grids as verdicts
 from tasks.report.design_grids import design_grid, riprap_grid, staged_grid
-from tasks.report.grid import Grid, Row, rows_of
+from tasks.report.grid import Column, Grid, Row, rows_of
 from tasks.report.night import Night, night_rows
 from tasks.report.overview import headline, origin, unread_warning
 from tasks.report.results import Results
@@ -71,9 +72,13 @@ def write_csv(results: Results, folder: Path) -> None:
 
 
 def _figures(night: Night) -> list[Grid]:
+    # A blocked zone can meet every criterion, so a sheet of passes must not travel alone.
+    statuses = {zone["zone"]: zone["status"] for zone in night.zones}
+    checks = [check | {"status": statuses.get(check["zone"])} for check in night.checks]
+    status = Column("status", tr("Zone status"), convert=cache(verdicts.status_title))
+    checked = verdicts.criteria_grid(checks), verdicts.checks_grid(checks)
     return [
-        verdicts.criteria_grid(night.checks),
-        verdicts.checks_grid(night.checks),
+        *(replace(grid, columns=[*grid.columns, status]) for grid in checked),
         verdicts.methods_grid(night.plates if night.predictions else [], night.predictions),
         verdicts.predictions_grid(night.predictions),
         design_grid(night.design),

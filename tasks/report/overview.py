@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 import pyarrow.compute as pc
 
 from settlewatch.language import tr
-from settlewatch.verdict.wording import status_name
 from tasks.report import quality_grids as quality
-from tasks.report.grid import Grid, Row, capital, rows_of
+from tasks.report.grid import Grid, Row, rows_of
 from tasks.report.history import History
 from tasks.report.night import Night
 from tasks.report.results import Results
+from tasks.report.verdict_grids import status_title
 
 _MOST_ROWS = 200
 _MOST_NAMES = 12
@@ -70,7 +70,7 @@ def overview(results: Results, night: Night, history: History) -> Overview:
     unread = len(rejects.filter(pc.field("check") == "file"))
     return Overview(
         headline=headline(night.zones),
-        counts=[(status, capital(status_name(status)), count) for status, count in counts.items()],
+        counts=[(status, status_title(status), count) for status, count in counts.items()],
         since=tr("Since {date}", date=previous) if previous else "",
         warning=unread_warning(results),
         notices=notices,

@@ -79,6 +79,7 @@ def draw_charts(book: Book, sheet: Sheet, charts: Sequence[Chart]) -> None:
         if row + sum(len(s.days) + 1 for s in series) > MOST_ROWS:
             data, row = book.sheet(tr("Chart data")), 3
             data.set_column(0, 1, 22)
+            data.hide()  # or printing the workbook would run to hundreds of pages
         assert data is not None
         chart = _chart(book, series)
         # Names are taken from cells, since XlsxWriter reads some literal ones as formulas.

@@ -17,7 +17,7 @@ Sheet = Any
 _INK, _MUTED, _RULE, _HEAD = "#1D2935", "#586675", "#DDE3E9", "#E9EEF3"
 _GOOD = {"font_color": "#17693C", "bg_color": "#E7F4EC"}
 _BAD = {"font_color": "#A8261C", "bg_color": "#FCECEA", "bold": True}
-_PROSE_WIDTH, _LINE_POINTS, _SAMPLE_ROWS = 60, 15, 2000
+_PROSE_WIDTH, _LINE_POINTS, _SAMPLE_ROWS = 52, 15, 2000
 _A4 = 9
 
 
@@ -99,15 +99,20 @@ class Book:
             write_text(sheet, at, i, column.heading, style)
         return at
 
-    def _looks(self, column: Column) -> dict[tuple[bool | None, bool], Any]:
-        """A column's styles, by whether the cell is marked as met and whether it has a time."""
+    def _looks(self, column: Column) -> dict[tuple[bool | None, str], Any]:
+        """A column's styles, by whether the cell is marked as met and by what it holds."""
         base = {"valign": "top", "bottom": 1, "bottom_color": _RULE, "text_wrap": column.prose}
-        number = None if column.digits is None else f"{0:.{column.digits}f}"
         marks: dict[bool | None, dict[str, Any]] = {None: {}, True: _GOOD, False: _BAD}
+        kinds: dict[str, dict[str, Any]] = {
+            "text": {"quote_prefix": True},  # still text after the user edits the cell
+            "number": {"num_format": f"{0:.{column.digits or 0}f}"},
+            "date": {"num_format": "yyyy-mm-dd"},
+            "time": {"num_format": "yyyy-mm-dd hh:mm"},
+        }
         return {
-            (met, timed): self.style(**base, **_alignment(column), **mark, num_format=shown)
+            (met, kind): self.style(**base, **_alignment(column), **mark, **shown)
             for met, mark in marks.items()
-            for timed, shown in ((False, number or "yyyy-mm-dd;;;@"), (True, "yyyy-mm-dd hh:mm"))
+            for kind, shown in kinds.items()
         }
 
 
@@ -121,18 +126,17 @@ def _write_row(
 ) -> None:
     lines = 1
     for i, column in enumerate(columns):
-        value = column.value(row)
-        timed = isinstance(value, datetime) and value.time() != time()
-        style = looks[i][row.get(column.verdict), timed]
-        if value is None:
-            sheet.write_blank(at, i, None, style)
+        value, met = column.value(row), row.get(column.verdict)
+        if value is None or value == "":
+            sheet.write_blank(at, i, None, looks[i][met, "number"])
         elif isinstance(value, str):
-            write_text(sheet, at, i, printable(value), style)
-            lines = max(lines, _lines(value, _PROSE_WIDTH)) if column.prose else lines
+            write_text(sheet, at, i, printable(value), looks[i][met, "text"])
+            lines = max(lines, _lines(value, _PROSE_WIDTH - 4)) if column.prose else lines
         elif isinstance(value, date):
-            sheet.write_datetime(at, i, value, style)
+            timed = isinstance(value, datetime) and value.time() != time()
+            sheet.write_datetime(at, i, value, looks[i][met, "time" if timed else "date"])
         else:
-            sheet.write_number(at, i, value, style)
+            sheet.write_number(at, i, value, looks[i][met, "number"])
     if lines > 1:  # not every viewer fits a row to its wrapped text
         sheet.set_row(at, min(409, _LINE_POINTS * lines + 3))
 
@@ -152,5 +156,7 @@ def _lines(text: str, width: int) -> int:
 def _width(column: Column, rows: Sequence[Row]) -> int:
     longest = max(map(_length, {column.text(row) for row in rows}), default=0)
     if column.prose:
-        return _PROSE_WIDTH + 2 if longest or len(rows) == _SAMPLE_ROWS else 20
-    return min(max(longest + 3, min(_length(column.heading) + 3, 16), 9), 50)
+        return (
+            _PROSE_WIDTH if len(rows) == _SAMPLE_ROWS else min(max(longest + 6, 20), _PROSE_WIDTH)
+        )
+    return min(max(longest + 3, min(_length(column.heading) + 3, 13), 8), 50)

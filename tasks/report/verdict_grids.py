@@ -40,6 +40,10 @@ def method_title(method: str) -> str:
     return capital(method_name(method))
 
 
+def status_title(status: str) -> str:
+    return capital(status_name(status))
+
+
 def unit(name: str) -> str:
     units = {criterion.PRELOAD: tr("days"), criterion.CONSOLIDATION: "%", criterion.RATE: "mm/d"}
     return units.get(name, "mm")
@@ -55,7 +59,7 @@ def zones_grid(zones: Sequence[Row]) -> Grid:
         Column(
             "status",
             tr("Status"),
-            convert=lambda status: capital(status_name(status)),
+            convert=status_title,
             verdict="go",
         ),
         Column("reason", tr("Reason"), prose=True),

@@ -62,7 +62,7 @@ def chart_words() -> dict[str, str]:
         "other_plates": tr("Other plates"),
         "plan": tr("Plan of the plates, with U as judged"),
         "all_met": tr("Meets every criterion"),
-        "not_all_met": tr("Does not"),
+        "not_all_met": tr("Misses a criterion"),
         "not_judged": tr("Not judged"),
         "unplaced": tr("No coordinates"),
         "degree_history": tr("Lowest U, night by night"),

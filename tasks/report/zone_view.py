@@ -4,12 +4,18 @@ from dataclasses import dataclass, replace
 
 from settlewatch.language import tr
 from settlewatch.verdict import checks as criterion
-from settlewatch.verdict.wording import amount, method_name, status_name
+from settlewatch.verdict.wording import amount, status_name
 from tasks.report.design_grids import design_grid, riprap_grid, staged_grid
-from tasks.report.grid import Grid, Row, capital, grouped
+from tasks.report.grid import Grid, Row, grouped
 from tasks.report.history import History
 from tasks.report.night import Night
-from tasks.report.verdict_grids import criteria_grid, methods_grid, plate_checks_grid
+from tasks.report.verdict_grids import (
+    criteria_grid,
+    method_title,
+    methods_grid,
+    plate_checks_grid,
+    status_title,
+)
 
 # A sign beside each colour, for print and for readers who cannot tell the colours apart.
 SIGNS = {
@@ -41,7 +47,7 @@ class ZoneView:
 
     @property
     def badge(self) -> str:
-        return capital(status_name(self.status))
+        return status_title(self.status)
 
 
 def zone_views(night: Night, history: History) -> list[ZoneView]:
@@ -53,9 +59,10 @@ def zone_views(night: Night, history: History) -> list[ZoneView]:
     for name in night.zone_names:
         verdict, rows = verdicts.get(name, {}), {t: by_zone[t][name] for t in tables}
         methods = methods_grid(rows["plates"], rows["predictions"], verdict.get("judge_by"))
+        fitted = any(row["status"] == "ok" for row in rows["predictions"])
         grids = [
             riprap_grid(rows["riprap"]).filled(),
-            methods.filled() if rows["predictions"] else _plain_list(methods, rows["plates"]),
+            methods.filled() if fitted else _plain_list(methods),
             plate_checks_grid(rows["checks"]),
             design_grid(rows["design"]).filled(),
             staged_grid([row for row in rows["staged"] if row["status"] == "ok"]).filled(),
@@ -103,8 +110,8 @@ def changes(now: Row, before: Row | None) -> list[str]:
     return found or [tr("No change.")]
 
 
-def _plain_list(methods: Grid, plates: list[Row]) -> Grid:
-    return replace(methods, title=tr("Plates"), rows=plates, note="").filled()
+def _plain_list(methods: Grid) -> Grid:
+    return replace(methods, title=tr("Plates"), note="").filled()
 
 
 def _when(verdict: Row) -> tuple[str, str]:
@@ -131,7 +138,7 @@ def _facts(verdict: Row) -> list[tuple[str, str]]:
     judge_by = verdict["judge_by"]
     judged = tr("Forecast, cautious bound") if judge_by == "forecast" else None
     facts = [
-        (tr("Judged by"), judged or (judge_by and capital(method_name(judge_by)))),
+        (tr("Judged by"), judged or (judge_by and method_title(judge_by))),
         (tr("Plates in use"), verdict["plates"]),
         (tr("Newest reading"), verdict["data_date"]),
     ]

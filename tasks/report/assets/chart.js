@@ -102,17 +102,18 @@ function drawPanel(panel, { sides: [left, right], top, tall, toX, xTicks, spots 
     if (series.tip) for (const spot of placed) spots.push(spot);
     if (series.tag) ends.push(placed[placed.length - 1]);
   }
-  return furnish(group, {}, endLabels(ends, top + tall));
+  return furnish(group, {}, endLabels(ends, right, top + tall));
 }
 
 // Names at the ends of lines, pushed apart where they would overlap.
-function endLabels(ends, bottom) {
+function endLabels(ends, right, bottom) {
   ends.sort((a, b) => a.y - b.y);
   const heights = [];
   ends.forEach((end, i) => heights.push(Math.max(end.y + 4, i ? heights[i - 1] + 13 : 0)));
   return ends.map((end, i) => {
     const y = Math.min(heights[i], bottom - 13 * (ends.length - 1 - i));
-    return svg("a", { href: end.series.href }, label(end.x + 5, y, end.series.tag, "start", "halo label"));
+    const x = (right - end.x < 40 ? right : end.x) + 4;
+    return svg("a", { href: end.series.href }, label(x, y, end.series.tag, "start", "halo label"));
   });
 }
 

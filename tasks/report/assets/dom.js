@@ -41,7 +41,7 @@ function table(columns, rows) {
     html("tr", {}, kept.map((i) => heading(columns[i]))),
   );
   const body = html("tbody", {}, rows.map((row) => html("tr", {}, kept.map((i) => cell(row[i], i)))));
-  return html("div", { class: "scroll" }, html("table", { class: "grid" }, head, body));
+  return html("div", { class: "scroll" }, html("table", { class: kept.length < 5 ? "grid narrow" : "grid" }, head, body));
 }
 
 // Days since 1970 are on the site's clock, so the reader's time zone must not come into it.

@@ -8,11 +8,12 @@ function platePage(plate) {
   const flagged = readings.filter((reading) => reading.flag);
   const series = settlementSeries(plate, zone, readings);
   const plots = [closeUp(plate, series), finalHistory(plate, zone), asaokaPlot(plate), hyperbolicPlot(plate)];
-  const badge = document.querySelector(`#zone-${plate.zone} h2 .badge`);
+  const section = document.getElementById(`zone-${plate.zone}`);
+  const badge = section.querySelector("h2 .badge");
   const title = `${words.plate} ${plate.name}${plate.retired ? ` (${words.retired})` : ""}`;
   return html(
     "article",
-    {},
+    { "data-stamp": section.dataset.stamp },
     html("h2", {}, title),
     // A plate that passes says nothing of its zone, so the zone's status goes with it.
     badge && html("p", {}, `${words.zone} ${zone.name} `, badge.cloneNode(true)),

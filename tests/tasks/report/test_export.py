@@ -48,6 +48,12 @@ def test_the_workbook_opens_on_the_verdicts(book, results):
     assert {"Against the design", "Staged loading", "Riprap bed"} <= set(book.sheetnames)
 
 
+def test_a_blocked_zones_passes_carry_its_status(book):
+    for name in ("Criteria", "Checks"):
+        stale = [row for row in rows(book[name]) if row["Zone"] == "Stale"]
+        assert {(row["Result"], row["Zone status"]) for row in stale} == {("Met", "Blocked")}
+
+
 def test_predictions_are_numbers_and_come_with_their_parameters(book, results):
     stored = {(p["plate"], p["method"]): p for p in results.table("predictions").to_pylist()}
     shown = {(row["Plate"], row["Method"]): row for row in rows(book["Predictions"])}
@@ -73,7 +79,7 @@ def test_a_near_miss_is_never_rounded_into_a_pass(results, tmp_path):
 def test_every_reading_is_there_with_its_flag_and_source(book, results):
     readings = rows(book["Readings"])
     assert len(readings) == len(results.table("readings"))
-    [spike] = [row for row in readings if row["Why it is left out"]]
+    [spike] = [row for row in readings if row["Why it is left out"] and row["Plate"] == "A-1"]
     assert (spike["Plate"], spike["Date"], spike["Row"]) == (
         "A-1",
         datetime.combine(day(120), time()),
@@ -106,7 +112,8 @@ def test_a_site_too_large_for_one_sheet_loses_no_reading(results, book, tmp_path
     assert rows(large["Readings"]) + rows(large["Readings 2"]) == rows(book["Readings"])
     with zipfile.ZipFile(tmp_path / "night.xlsx") as archive:
         charts = [name for name in archive.namelist() if name.startswith("xl/charts/chart")]
-    assert len(charts) == 4 + 3  # each zone, and each governing plate
+    governing = results.table("zones")["governing_plate"]
+    assert len(charts) == len(governing) + len(governing.drop_null())
 
 
 def test_a_workbook_that_is_open_in_excel_is_named(results, tmp_path, monkeypatch):

@@ -3,13 +3,16 @@ from dataclasses import replace
 from datetime import datetime, time
 
 import numpy as np
+import openpyxl
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from settlewatch import language
 from settlewatch.methods.curve import fit_line
+from tasks.report.export import write_workbook
 from tasks.report.page import render_page
-from tests.sites import day, zone_rows
+from tasks.report.results import stored_results
+from tests.sites import PROJECT, day, plate_rows, publish_night, write_project, zone_rows
 
 
 @pytest.fixture(scope="module")
@@ -177,6 +180,20 @@ def test_the_script_and_the_template_speak_the_projects_language(visit, results,
     assert page.locator("html").get_attribute("lang") == "zh"
     for word in words.values():
         expect(page.get_by_text(word)).to_be_visible()
+
+
+def test_a_site_that_has_barely_begun_still_has_a_report_and_a_workbook(visit, tmp_path):
+    """One plate with one reading, which two zones share, and a zone with no plates yet."""
+    zones = '[[zones]]\nname = "B"\nplates = ["A-1"]\n[[zones]]\nname = "C"\nplates = ["C-*"]\n'
+    folder = write_project(tmp_path / "site", {"a.csv": plate_rows("A-1", 0)}, PROJECT + zones)
+    results = stored_results(publish_night(folder, day(0)))
+    page = visit(render_page(results))
+    assert page.locator(".headline").inner_text() == "No zone is ready to unload"
+    for address in ("zone-0", "zone-1", "zone-2", "quality", "plate-0", "plate-1"):
+        page.evaluate("(address) => { location.hash = address; showView(); }", address)
+    assert page.locator('#plate [data-series="Readings"]').count() == 1
+    write_workbook(results, tmp_path / "night.xlsx")
+    assert "Charts" in openpyxl.load_workbook(tmp_path / "night.xlsx").sheetnames
 
 
 def test_analyse_draws_the_plates_at_once_and_gives_no_verdict(visit, cli, tmp_path):
