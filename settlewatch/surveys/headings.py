@@ -103,13 +103,17 @@ def _role(meanings: frozenset[str]) -> str | None:
         return "settlement" if total else role
     if role == "level" and (partial or total):
         return "increment" if partial else "settlement"
-    return "other" if partial or (role == "days" and "current" in meanings and not total) else role
+    # 本次填土 is the latest layer.
+    latest = role in ("days", "fill") and "current" in meanings and not total
+    return "other" if partial or latest else role
 
 
 def looks_like_name(text: str) -> bool:
     """Whether text is short and numbered, as plates' names are."""
     numbered = len(text) <= 32 and text.count(" ") <= 2 and re.search(r"\d", text)
-    return bool(numbered or re.fullmatch(r"[A-Z]{1,2}([-_][A-Z]{1,2})?", text))
+    return bool(
+        numbered or re.fullmatch(r"(Plate |Point |测点|沉降板)?[A-Z]{1,2}([-_][A-Z]{1,2})?", text)
+    )
 
 
 @lru_cache(maxsize=1 << 15)
@@ -126,8 +130,9 @@ def read_heading(cell: str) -> Heading:
         return replace(found, meanings=frozenset({whole}))
     meanings, rest = _meanings(words)
     if not meanings or (meanings <= {"plate", "number", "zone", "x", "y"} and _numbered(rest)):
-        # "Plate 3" and "X-2" are names.
-        return replace(found, rest=words if rest else "")
+        # "Plate 3" and "X-2" are names, and in "Plate SP-3" the name is SP-3.
+        own = re.fullmatch(r"[A-Za-z]+[-_]?\d\S*", rest) and meanings
+        return replace(found, rest=rest if own else words if rest else "")
     return replace(found, meanings=meanings, rest=rest)
 
 

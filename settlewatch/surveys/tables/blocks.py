@@ -35,6 +35,7 @@ class _Below:
     dates: Mask
     numbers: Mask
     filled: Mask
+    last: bool  # no other table follows
 
 
 def find_blocks(grid: Grid, source: Source) -> list[Block]:
@@ -45,7 +46,12 @@ def find_blocks(grid: Grid, source: Source) -> list[Block]:
     labels = pc.match_substring_regex(grid.texts, "[:：]$").to_numpy(zero_copy_only=False)
     keyed, numbered = count[Kind.KEY] > 0, count[Kind.NUMBER] > 0
     dated = count[Kind.DATE] > 0
-    is_data = numbered & (filled > 1) & ~keyed & (dated | ~labels[grid.codes].any(axis=1))
+    labelled = labels[grid.codes].any(axis=1)
+    # A date and a number make no header, though a remark beside them may read "benchmark".
+    record = numbered & (count[Kind.DATE] == 1)
+    is_data = numbered & (filled > 1) & ~keyed & (dated | ~labelled)
+    is_data |= record & ~labelled & (kinds[:, 0] != Kind.KEY)
+    keyed &= ~record
     worded = (count[Kind.TEXT] > 0) & ~numbered & ~dated
     # The likelier a row is to be a header, the higher.
     promise = np.select([keyed, ~numbered & (count[Kind.DATE] > 1), worded], [3, 2, 1], 0)
@@ -59,7 +65,7 @@ def find_blocks(grid: Grid, source: Source) -> list[Block]:
         if i + 1 < len(found):
             rows = _without_next_title(rows, is_data, kinds)
         lines = range(max(title_from, header.start - _MOST_TITLE_ROWS), header.start)
-        outer = blocks[-1].title if blocks else None
+        outer = blocks[-1].title if blocks else Title([]) if len(found) > 1 else None
         if blocks and blocks[-1].headings != headings:
             outer = blocks[0].title
         title = Title([grid.row(line) for line in lines if filled[line]], outer)
@@ -84,7 +90,9 @@ def _headers(
         for anchor in sorted(rows[-_MOST_TITLE_ROWS:].tolist(), key=lambda r: (-promise[r], -r)):
             if found and grid.codes[anchor].tobytes() in refused:
                 continue
-            below = _below(grid, data[gap : min(gap + _SAMPLE_ROWS, next_gap)])
+            below = _below(
+                grid, data[gap : min(gap + _SAMPLE_ROWS, next_gap)], next_gap == len(data)
+            )
             header = header_rows(grid, anchor, first, int(data[gap]))
             headings = read_header(grid, header, source)
             if _fits(headings, below, found[-1][1] if found else None):
@@ -95,13 +103,13 @@ def _headers(
     return found
 
 
-def _below(grid: Grid, rows: Indices) -> _Below:
+def _below(grid: Grid, rows: Indices, last: bool = True) -> _Below:
     kinds = grid.kinds[grid.codes[rows]]
     dates, filled = (kinds == Kind.DATE).any(axis=0), (kinds != Kind.BLANK).any(axis=0)
     first = int(filled.argmax())
     if not dates.any() and all(map(date_options, grid.lookup(grid.codes[rows, first]))):
         dates[first] = True  # serials, or dates such as 20240301
-    return _Below(dates, (kinds == Kind.NUMBER).any(axis=0) & ~dates, filled)
+    return _Below(dates, (kinds == Kind.NUMBER).any(axis=0) & ~dates, filled, last)
 
 
 def _fits(headings: list[Heading], below: _Below, earlier: list[Heading] | None) -> bool:
@@ -133,7 +141,12 @@ def _fits_without_keys(named: list[Heading], columns: int, below: _Below, first:
         return False
     if below.dates.any():
         return first or all(h.role or looks_like_name(h.rest) for h in named)
-    return any(h.role and not h.rest for h in named)
+    one_survey = (
+        first and below.last and columns > 1 and all(looks_like_name(h.rest) for h in named)
+    )
+    return (one_survey and not (below.filled & ~below.numbers).any()) or any(
+        h.role and not h.rest for h in named
+    )
 
 
 def _numbered_header(

@@ -68,7 +68,9 @@ def _is_cut(
     above = [cell for cell in above if re.search(r"\d$", cell)]
     if not last or not above:
         return False
-    if _decimals(last) < min(map(_decimals, above)) or last.endswith((".", ",")):
+    if last.endswith((".", ",")) or (
+        len(above) > 2 and _decimals(last) < min(map(_decimals, above))
+    ):
         return True
     own = rows[:-1][plates[:-1] == plates[-1]]
     before = grid.lookup(grid.codes[own[-1:], column]) if len(own) else []

@@ -103,7 +103,7 @@ def kind_of(text: str) -> Kind:
         return Kind.DATE
     if is_no_reading(text) and text.lower() not in ("x", "nr"):
         return Kind.DASH
-    if re.fullmatch(r"[A-Za-z]{0,3}[-_ ]?\d[\w.+-]*", text, re.ASCII):
+    if re.fullmatch(r"[A-Za-z]{0,3}[-_ ]?\d[\w.+-]*|[A-Z]{1,2}", text, re.ASCII):
         return Kind.TEXT
     label = read_heading(unicodedata.normalize("NFKC", text).partition(":")[0])
     return Kind.KEY if label.role in ("plate", *TIMES) and not label.rest else Kind.TEXT

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from datetime import timedelta
 
 from settlewatch.names import name_key
 from settlewatch.surveys.dates import date_options
@@ -28,6 +29,9 @@ def heading_of(cell: str, source: Source) -> Heading:
         return Heading()
     if kind_of(cell) == Kind.DATE:
         return Heading(heading.text, date=cell)
+    day = re.fullmatch(r"[Dd]ay ?(\d{1,4})|第?(\d{1,4}) ?(?:d|days|天)", heading.text)
+    if day and (start := source.options.start_date) and start.year < 2200:
+        return Heading(heading.text, date=str(start + timedelta(int(day[1] or day[2]))))
     return heading
 
 
@@ -80,6 +84,8 @@ def joined(parts: list[Heading], source: Source) -> Heading:
         above = (part.meanings for part in parts if part.only_qualifies or part.role == "other")
         kept = exact.meanings.union(*above)
         meanings = meanings if exact.role in ("settlement", "increment") else kept
+    if not upward[0].meanings and looks_like_name(upward[0].rest):
+        meanings -= {"zone", "plate", "number", "x", "y"}  # "North zone" over its plates
     rest = next((name for name in reversed(names) if looks_like_name(name)), " ".join(names))
     heading = Heading(
         " ".join(part.text for part in parts),

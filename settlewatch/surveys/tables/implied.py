@@ -49,7 +49,7 @@ def implied_quantity(column: Column, title: Title, source: Source) -> str:
         raise not_cumulative(claim.text, 'quantity = "settlement"', source)
     if claim and claim.role != "other" and _agrees(claim, unit, setting.unit):
         return claim.role
-    if (unit or setting.unit) == "m" or (claim and not unit):
+    if (unit or setting.unit) == "m" or (claim and not unit and claim.role != "other"):
         raise source.error(
             tr('nothing says what the column "{heading}" holds.', heading=column.heading.text),
             _ANY_QUANTITY,
@@ -79,7 +79,8 @@ def _agrees(claim: Claim, unit: str | None, unit_set: str | None) -> bool:
     if claim.role == "settlement":
         return True
     if claim.role == "vacuum":
-        return unit is None and (claim.firm or unit_set is None)
+        names_zone = "zone" in read_heading(claim.text).meanings
+        return unit is None and (claim.firm or (unit_set is None and not names_zone))
     if unit in ("mm", "cm"):
         return claim.firm and read_heading(claim.text).unit == unit
     return claim.firm or (unit or unit_set) == "m"

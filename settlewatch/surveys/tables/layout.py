@@ -68,7 +68,12 @@ def _panels(columns: list[Column]) -> list[list[Column]]:
     seen: set[frozenset[str]] = set()
     has_values = False
     for column in columns:
-        if column.role in ("plate", *TIMES) and not column.heading.date:
+        heading = column.heading
+        if (
+            column.role in ("plate", *TIMES)
+            and not heading.date
+            and not (column.role == "plate" and column.holds == Kind.NUMBER and heading.rest)
+        ):
             if has_values and column.heading.meanings in seen:
                 panels.append([])
                 seen, has_values = set(), False
@@ -94,7 +99,29 @@ def _layout(columns: list[Column], source: Source) -> Layout:
         if found := next((column for column in free if column.role == role), None):
             keys[role] = found
     values = [column for column in free if column not in keys.values()]
+    if "plate" not in keys and not across:
+        values = _with_worded_names(values)
     return _with_values(keys, [*values, *across.values()])
+
+
+def _with_worded_names(columns: list[Column]) -> list[Column]:
+    """Among "A" to "D", "E" is a plate and no easting. So are "North" and "Plate B"."""
+    unknown = [c.heading.rest for c in columns if c.role is None and c.holds == Kind.NUMBER]
+    letters = sum(bool(re.fullmatch("[A-Z]", name)) for name in unknown) > 2
+    compass = any(re.match("south|west|cent|mid", name, re.I) for name in unknown)
+
+    def named(column: Column) -> Column:
+        heading = column.heading
+        bare = re.sub(r"\s*[(\[].*", "", heading.text)
+        if (
+            (letters and re.fullmatch("[A-Z]", bare))
+            or (compass and column.role in ("x", "y"))
+            or (column.role == "plate" and looks_like_name(heading.rest))
+        ):
+            return replace(column, heading=replace(heading, meanings=frozenset(), rest=bare))
+        return column
+
+    return [named(column) if column.holds == Kind.NUMBER else column for column in columns]
 
 
 def _with_values(keys: dict[str, Column], values: list[Column]) -> Layout:

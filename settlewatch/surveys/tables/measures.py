@@ -1,6 +1,6 @@
-"""A table's numbers in our units, with a check that they are what their headings say."""
+"""A table's numbers in our units."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -13,12 +13,10 @@ from settlewatch.surveys.tables.column import Column
 from settlewatch.surveys.tables.grid import Grid, Indices, Mask
 from settlewatch.surveys.tables.implied import KILOPASCALS, METRES, stated_unit
 from settlewatch.surveys.tables.layout import Layout
-from settlewatch.surveys.tables.quantities import Series
 from settlewatch.surveys.tables.title import Title
 from settlewatch.surveys.tables.values import read_values
 
 _MILLIMETRES = {unit: metres * 1000 for unit, metres in METRES.items()}
-_ROUNDING_MM = 1.1
 
 
 @dataclass
@@ -42,7 +40,7 @@ class Measurer:
         codes = self.grid.codes[np.ix_(self.rows, [column.index for column in columns])]
         values = read_values(self.grid, codes, self.source)
         table = {"settlement": _MILLIMETRES, "vacuum": KILOPASCALS}.get(role, METRES)
-        units = [column.heading.unit or self._usual_unit(role) for column in columns]
+        units = [column.heading.unit or self.usual_unit(role) for column in columns]
         scales = np.tile([table.get(unit or "", np.nan) for unit in units], (len(codes), 1))
         if "unit" in self.layout.keys and role in (*READINGS, "vacuum"):
             texts, which = self.grid.distinct(
@@ -60,18 +58,26 @@ class Measurer:
         if unscaled.any() and role in READINGS:
             self._doubt_unit(columns[int(unscaled.argmax())])
             scales = np.nan_to_num(scales, nan=1)
-        if role in ("level", "rod_top") and not any(column.heading.unit for column in columns):
-            self._check_level_unit(numbers[scales < 0.1], columns[0])
+        if role in READINGS and not any(column.heading.unit for column in columns):
+            self._check_not_metres(
+                role, np.where(scales < table["m"] / 10, numbers, np.nan), columns[0]
+            )
         # Rounded, so that 175.2 cm is 1752 mm exactly.
         return np.round(numbers * scales, 9), unreadable
 
-    def checked(self, series: list[Series], plates: Indices) -> list[Series]:
-        """The same series, less any "settlement" that the table shows to be something else."""
-        if all(one.assumed and one.reading == "settlement" for one in series):
-            self._check_assumed(series)
-        return [self._without_increments(one, plates) for one in series]
+    def metres(self, column: Column) -> Floats:
+        """A column of levels that is only compared with, and so raises no doubt."""
+        codes = self.grid.codes[self.rows, column.index]
+        return read_values(self.grid, codes, self.source).numbers * METRES.get(
+            column.heading.unit or "m", 1
+        )
 
-    def _usual_unit(self, role: str) -> str | None:
+    def distrust(self, cause: str, setting: str) -> None:
+        """Keep the first doubt."""
+        self.doubt = self.doubt or self.source.error(cause, setting)
+
+    def usual_unit(self, role: str) -> str | None:
+        """The unit of a column whose heading has none."""
         if role in READINGS:
             return stated_unit(self.title, self.source) or self.source.options.unit
         if role == "vacuum":
@@ -93,85 +99,28 @@ class Measurer:
         else:
             cause = tr('the column "{heading}" has no unit.', heading=text)
             setting = 'unit = "mm" / "cm" / "m"'
-        self.doubt = self.doubt or self.source.error(cause, setting)
+        self.distrust(cause, setting)
 
-    def _check_level_unit(self, small_units: Floats, column: Column) -> None:
+    def _check_not_metres(self, role: str, numbers: Floats, column: Column) -> None:
         """Metres read as millimetres would look like a plate that has stopped."""
-        numbers = small_units[~np.isnan(small_units)]
-        if len(numbers) and (np.abs(numbers * 100 - np.round(numbers * 100)) > 1e-3).mean() > 0.5:
+        given = numbers[~np.isnan(numbers)]
+        if not len(given):
+            return
+        suspect = ~_has_decimals(given, 2)
+        if role == "settlement":
+            # Formulas give any number of decimals, and a staff gives three or four.
+            spread = np.fmax.reduce(numbers) - np.fmin.reduce(numbers)
+            still = np.abs(given).max() < 10 or (len(numbers) > 1 and np.nanmax(spread) < 2)
+            said = self.source.options.quantity or stated_unit(self.title, self.source)
+            suspect &= _has_decimals(given, 4) & (still and not said and len(given) > 3)
+        if suspect.mean() > 0.5:
             text = column.heading.text
-            self.doubt = self.doubt or self.source.error(
-                tr(
-                    'the levels under "{heading}" look like metres, but the unit is not m.',
-                    heading=text,
-                ),
-                'unit = "m"',
+            cause = tr(
+                'the numbers under "{heading}" look like metres, but the unit is not m.',
+                heading=text,
             )
+            self.distrust(cause, 'unit = "m"')
 
-    def _check_assumed(self, series: list[Series]) -> None:
-        firm = any(claim.firm for title in self.title.chain() for claim in title.claims)
-        if self.source.options.quantity:
-            return
-        columns = [one.columns["settlement"] for one in series]
-        totals = [
-            c
-            for c in self.layout.values
-            if not c.date and c.role == "settlement" and "cumulative" in c.heading.meanings
-        ]
-        in_metres = (columns[0].heading.unit or self._usual_unit("settlement")) == "m"
-        if not ((totals and self.layout.transposed) or (in_metres and not firm)):
-            return
-        settled_mm = np.abs(self.read("settlement", columns)[0])
-        if totals and self.layout.transposed:
-            # Columns of daily changes, and then the total.
-            total_mm = np.abs(self.read("settlement", totals[:1])[0])
-            known = ~np.isnan(total_mm[:, 0]) & ~np.isnan(settled_mm).all(axis=1)
-            agrees = (np.abs(settled_mm - total_mm) < _ROUNDING_MM).any(axis=1)[known]
-            wrong = 2 * agrees.sum() < len(agrees)
-        else:
-            wrong = not (settled_mm < 50).any()  # levels never start from nought
-        if wrong:
-            self.doubt = self.doubt or self.source.error(
-                tr(
-                    'the numbers under "{heading}" may not be cumulative settlement.',
-                    heading=columns[0].heading.text,
-                ),
-                'quantity = "settlement" / "level"',
-            )
 
-    def _without_increments(self, series: Series, plates: Indices) -> Series:
-        """A plain "Settlement" beside the levels is at times the change since the last survey."""
-        column = series.columns.get("settlement")
-        role = next((role for role in ("level", "rod_top") if role in series.columns), None)
-        if (
-            not column
-            or not role
-            or column.heading.chosen
-            or "cumulative" in column.heading.meanings
-        ):
-            return series
-        doubt = self.doubt
-        settled_mm = np.abs(self.read("settlement", [column])[0][:, 0])
-        level_m = self._metres(series.columns[role])
-        order = np.argsort(plates, kind="stable")
-        before_m = np.full(len(plates), np.nan)
-        same = plates[order][1:] == plates[order][:-1]
-        before_m[order[1:][same]] = level_m[order[:-1][same]]
-        for other in self.layout.values:
-            if "previous" in other.heading.meanings and other.heading.meanings & {"level", "top"}:
-                before_m = self._metres(other)
-        self.doubt = doubt
-        change_mm = np.abs(level_m - before_m) * 1000
-        telling = (change_mm > 0) & ~np.isnan(settled_mm)
-        matches = np.abs(change_mm - settled_mm)[telling] < _ROUNDING_MM
-        if len(matches) < 2 or matches.mean() <= 0.6:
-            return series
-        return replace(
-            series, columns={r: c for r, c in series.columns.items() if r != "settlement"}
-        )
-
-    def _metres(self, column: Column) -> Floats:
-        numbers = read_values(
-            self.grid, self.grid.codes[self.rows, column.index], self.source
-        ).numbers
-        return numbers * METRES.get(column.heading.unit or "m", 1)
+def _has_decimals(numbers: Floats, at_most: int) -> Mask:
+    return np.asarray(np.abs(numbers - np.round(numbers, at_most)) < 1e-7)

@@ -1,20 +1,23 @@
 """From one table's cells to a row for each plate and time."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from settlewatch.days import Floats
 from settlewatch.errors import SurveyError
 from settlewatch.language import tr
 from settlewatch.surveys.headings import LOADS, READINGS
 from settlewatch.surveys.source import NotPlateData, Source
-from settlewatch.surveys.survey import Reject
+from settlewatch.surveys.survey import COLUMNS, Reject
 from settlewatch.surveys.tables import events as logs
 from settlewatch.surveys.tables.blocks import Block
+from settlewatch.surveys.tables.cross_checks import checked
 from settlewatch.surveys.tables.faults import faulty_rows
-from settlewatch.surveys.tables.grid import Codes, Grid, Mask
+from settlewatch.surveys.tables.grid import Codes, Grid, Indices, Mask
 from settlewatch.surveys.tables.keys import cell_plates, cell_times
 from settlewatch.surveys.tables.layout import Layout
 from settlewatch.surveys.tables.measures import Measurer
@@ -44,9 +47,10 @@ class Export:
 
 @dataclass(frozen=True)
 class Part:
-    """One table's readings, with `rank`: the lower, the more direct a record of settlement."""
+    """One table's readings, in COLUMNS."""
 
     readings: pd.DataFrame
+    ranks: Indices  # of each reading: the lower, the more direct a record of settlement
     rejects: list[Reject]
     sheet: str
     doubt: SurveyError | None = None
@@ -71,7 +75,7 @@ def melt(grid: Grid, block: Block, layout: Layout, source: Source, export: Expor
     times = cell_times(grid, block, layout, series, source, export.date_order)
     names, plates = cell_plates(grid, block, layout, series, times, source)
     measurer = Measurer(grid, rows, layout, block.title, source)
-    series = measurer.checked(series, plates[:, 0])
+    series = checked(measurer, series, plates[:, 0])
     cells = _cells(measurer, series)
     read, loaded = cells.any_of("settlement", "level"), cells.any_of(*LOADS)
     positions = not any(one.columns.keys() & {*READINGS, *LOADS} for one in series)
@@ -95,31 +99,43 @@ def melt(grid: Grid, block: Block, layout: Layout, source: Source, export: Expor
     events = logs.logged_events(grid, rows, series, export.status_events).ravel()
     events = logs.carried_forward(events, (read & taken).ravel(), plates.ravel(), times.ravel())
     at = np.flatnonzero(taken)
-    columns = {name: cells.numbers[role].ravel()[at] for role, name in _FIELDS.items()}
+    columns: dict[str, Any] = {
+        name: cells.numbers[role].ravel()[at] for role, name in _FIELDS.items()
+    }
     sign = source.options.sign
     if sign == "down_negative" and not export.down_positive:
         columns["settlement_mm"] = 0.0 - columns["settlement_mm"]
-    ranks = np.array([_rank(one, source) for one in series], np.int8)
-    frame = pd.DataFrame(
-        {
-            "plate": pd.array(names, dtype="str").take(plates.ravel()[at]),
-            "date": times.ravel()[at],
-            **columns,
-            "sign_known": bool(sign or export.down_positive),
-            "event": pd.array(list(logs.NAMES), dtype="str").take(events[at]),
-            "value_read": grid.texts.take(cells.codes.ravel()[at]).to_pandas(),
-            "sheet": source.sheet,
-            "row": rows[at // len(series)] + 1,
-            "rank": ranks[at % len(series)],
-        }
-    )
-    return Part(frame, rejects.in_order(), source.sheet, measurer.doubt)
+    ranks = np.array([_rank(one, block, source) for one in series], np.intp)
+    columns |= {
+        "plate": _strings(names, plates.ravel()[at]),
+        "date": times.ravel()[at],
+        "sign_known": np.full(len(at), bool(sign or export.down_positive)),
+        "event": _strings(list(logs.NAMES), events[at]),
+        "value_read": pd.array(grid.texts.take(cells.codes.ravel()[at]), dtype="str"),
+        "sheet": _strings([source.sheet], np.zeros(len(at), np.intp)),
+        "row": rows[at // len(series)].astype(np.int64) + 1,
+    }
+    frame = pd.DataFrame({name: columns[name] for name in COLUMNS}, copy=False)
+    return Part(frame, ranks[at % len(series)], rejects.in_order(), source.sheet, measurer.doubt)
 
 
-def _rank(series: Series, source: Source) -> int:
-    assumed = series.assumed and not source.options.quantity
-    firm = (claim := claim_in(source.sheet)) is not None and claim.firm
-    return 2 * READINGS.index(series.reading or "settlement") + (assumed and not firm)
+def _strings(texts: list[str], which: Any) -> Any:
+    return pd.array(pa.array(texts, pa.large_string()).take(which), dtype="str")
+
+
+def _rank(series: Series, block: Block, source: Source) -> int:
+    """By the kind of reading, then by how plainly the table says that it is cumulative."""
+    reading = series.reading or "settlement"
+    if series.assumed:
+        claims = [*block.title.claims, claim_in(source.sheet)]
+        stated = any(claim and claim.firm for claim in claims)
+        plainness = 0 if stated else 1 if any(claims) else 2
+    else:
+        total = (
+            reading in series.columns and "cumulative" in series.columns[reading].heading.meanings
+        )
+        plainness = 0 if total else 1
+    return 3 * READINGS.index(reading) + plainness
 
 
 def _cells(measurer: Measurer, series: list[Series]) -> _Cells:

@@ -1,5 +1,6 @@
 """Which columns to read, and which belong together."""
 
+import re
 from dataclasses import dataclass, replace
 
 from settlewatch.language import tr
@@ -12,6 +13,7 @@ from settlewatch.surveys.tables.implied import KILOPASCALS, METRES, implied_quan
 from settlewatch.surveys.tables.layout import Layout
 from settlewatch.surveys.tables.title import Title
 
+_PIEZOMETER_NAME = r"(PZ|PP|PWP|PW|VWP|VW|U|KY|KX)[-_ ]?\d"
 _READ = (*READINGS, *LOADS, "rod_length", "x", "y", "remark")
 
 
@@ -67,16 +69,12 @@ def _explained(layout: Layout, title: Title, source: Source) -> tuple[list[Colum
             dated = [replace(c, date=dated[0].date) for c in known if not c.date] + dated
             return [c for c in dated if c.role or not any(k.role in READINGS for k in known)], []
         return dated, [c for c in numbers if not c.date and any(map(str.isdigit, c.heading.text))]
-    has_reading = any(c.role in READINGS and not c.plate for c in known)
-    if has_reading or any(
-        c.role in ("increment", "rate") and "plate" in layout.keys for c in known
-    ):
-        gauges = [c for c in numbers if c.plate and c.heading.unit in KILOPASCALS]
-        return known + gauges, []
+    if any(c.role in READINGS and not c.plate for c in known):
+        return _beside_one_reading(known, numbers, source)
     bare = [c for c in numbers if not c.heading.rest]  # "Value", "Reading (mm)"
-    if "plate" in layout.keys or not layout.timed:
-        return known + bare, []
-    named = [c for c in unknown if c.plate]
+    if "plate" in layout.keys:
+        return known + ([] if any(c.role in ("increment", "rate") for c in known) else bare), []
+    named = [c for c in unknown if c.plate and not _is_piezometer(c)]
     worded = [c for c in numbers if not c.plate and c.heading.rest]
     is_plate = source.is_plate or (lambda _: False)
     stated = source.options.quantity or any(t.claims for t in title.chain())
@@ -88,6 +86,29 @@ def _explained(layout: Layout, title: Title, source: Source) -> tuple[list[Colum
     strays = [c for c in worded if c not in plates]
     strays += [c for c in unnamed if named and c.index > named[0].index]
     return known + (named or bare), strays if named else []
+
+
+def _beside_one_reading(
+    known: list[Column], numbers: list[Column], source: Source
+) -> tuple[list[Column], list[Column]]:
+    """Named columns beside a plain "Settlement" are gauges, or plates of which it is the total."""
+    named = [c for c in numbers if c.plate and not _is_piezometer(c)]
+    gauges = [c for c in named if c.heading.unit in KILOPASCALS]
+    others = [c for c in named if c not in gauges and re.match(r"[A-Z].*\d", c.plate)]
+    if (
+        len(others) > 1
+        and source.is_plate
+        and all(source.is_plate(c.plate) for c in others)
+        and not source.is_plate(source.stem)
+    ):
+        return [c for c in known if c.plate or c.role not in READINGS] + gauges + others, []
+    return known + gauges, others if len(others) > 1 else []
+
+
+def _is_piezometer(column: Column) -> bool:
+    """It too reads in kPa, and would pass for a vacuum gauge."""
+    name = column.plate.upper()
+    return column.heading.unit in KILOPASCALS and bool(re.match(_PIEZOMETER_NAME, name))
 
 
 def _under_one_name(values: list[Column]) -> list[Column]:
@@ -193,6 +214,6 @@ def _refuse_without_readings(layout: Layout, series: list[Series], source: Sourc
             "no column of settlement or level was found among: {headings}.",
             headings=", ".join(headings[:12]),
         ),
-        f'headers = {{ "{example}" = "settlement_mm" }}',
+        f'headers = {{ "{example}" = "settlement_mm" / "level_m" }}',
         NotPlateData,
     )

@@ -5,7 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from settlewatch.surveys.headings import QUANTITIES, Heading, looks_like_name, read_heading
+from settlewatch.surveys.headings import (
+    QUANTITIES,
+    READINGS,
+    Heading,
+    looks_like_name,
+    read_heading,
+)
 from settlewatch.surveys.source import Source
 from settlewatch.surveys.tables.blocks import Block
 from settlewatch.surveys.tables.column import Column
@@ -65,7 +71,12 @@ def by_label(
             grid.codes[block.rows, layout.keys[key].index] = key_cells(
                 grid, block.rows, layout, key
             )
+    read = [label for label in groups if label and label.role in READINGS]
+    # Beside rows of levels or of totals, a plain "沉降量" may be the change.
+    plain = [h for h in read if h.role == "settlement" and "cumulative" not in h.meanings]
     for label, i in groups.items():
+        if label in plain and len(plain) < len(read) and role == "label":
+            continue
         part = replace(block, rows=block.rows[group == i])
         if label is None:
             yield part, layout

@@ -19,6 +19,7 @@ from settlewatch.surveys.tables.layout import layouts
 from settlewatch.surveys.tables.melt import Export, Part, melt
 from settlewatch.surveys.tables.sections import by_caption, by_label
 from settlewatch.surveys.tables.workbook import is_workbook, workbook_grids
+from settlewatch.surveys.tables.years import with_years
 
 _FIELD_BOOK_ROWS = 30
 
@@ -78,6 +79,7 @@ def _sheet(grid: Grid, source: Source) -> _Found:
             book := read_field_book([grid.row(i) for i in range(height)], source)
         ):
             return _Found(field_books=[book])
+        grid = with_years(grid, source)
         if not source.options.columns and (export := zbase_block(grid)):
             return _tables(grid, [export], source, ZBASE)
         blocks = find_blocks(grid, source)

@@ -10,11 +10,13 @@ from settlewatch.surveys.dates import find_dates
 from settlewatch.surveys.headings import LOADS, Heading, looks_like_name, read_heading
 from settlewatch.surveys.source import Source
 from settlewatch.surveys.tables.grid import Kind, kind_of
+from settlewatch.surveys.words import find_words
 
 _UNNAMED_SHEET = (
     r"(sheet|table|tabelle|blad|hoja|planilha|folha|plan|feuil|page|工作表|表|시트|シート) ?\d*"
     r"( \(\d+\))?|(19|20)\d\d.{0,4}|\d+月|data"
 )
+_UNNAMED_FILE = r"(book|workbook|工作簿|map|libro|pasta|export|data|survey)[ _-]?\d+"
 _A_REPORT = r"report|record|monitor|survey|reading|data|week ?\d|报|報|记录|观测|监测"
 _BETWEEN_PAIRS = r"\s{2,}|[;；，\n\u3000]|, |\s(?=[\u2e80-\ud7ff]+ ?[:：])"
 
@@ -58,16 +60,15 @@ class Title:
 
     @cached_property
     def names(self) -> list[str]:
-        """Names that may be the plate's, though no label says so."""
-        texts = [value for label, value in self.pairs if not label]
-        alone = [
-            text for text in texts if re.fullmatch(r"[A-Za-z]{1,4}[-_]?\d[\w.+-]*", text, re.A)
-        ]
-        about = [read_heading(text) for text in texts]
-        plates = [
-            h.rest for h in about if "plate" in h.meanings or h.text.lower().startswith("plate")
-        ]
-        return alone + [name for text in plates if (name := name_in(text))]
+        """Names in free text, which may be the plate's, or a zone's or a contract's."""
+        names = []
+        for text in (value for label, value in self.pairs if not label):
+            words = read_heading(text).meanings
+            alone = re.fullmatch(r"[A-Za-z]{1,4}[-_]?\d[\w.+-]*", text, re.A)
+            about_one = words & {"settlement", "plate"} and "zone" not in words
+            if alone or about_one or (not words and _mentions_plate(text)):
+                names.append(text if alone else name_in(text))
+        return [name for name in names if re.search("[A-Za-z测点#]", name)]
 
     @cached_property
     def dates(self) -> list[str]:
@@ -144,9 +145,12 @@ def plate_of(title: Title, source: Source, for_load: bool = False) -> str:
         return tidy_name(source.options.plate)
     sheet = "" if re.fullmatch(_UNNAMED_SHEET, source.sheet.strip(), re.I) else source.sheet
     in_title = [name for outer in title.chain() for name in outer.names]
-    # Below the first table, only the title can tell one plate from the next.
-    named = [*in_title, name_in(sheet)] if title.outer else [name_in(sheet), *in_title]
-    named = [name for name in [*named, name_in(source.stem)] if name]
+    outside = [
+        name_in(sheet),
+        "" if re.fullmatch(_UNNAMED_FILE, source.stem, re.I) else name_in(source.stem),
+    ]
+    # Among several tables on a sheet, only the title can tell one plate from the next.
+    named = [name for name in (in_title + outside if title.outer else outside + in_title) if name]
     if for_load:
         return named[0] if named else ""
     whole = [tidy_name(sheet)] if sheet and not read_heading(sheet).meanings else []
@@ -165,6 +169,10 @@ def name_in(text: str) -> str:
         numbered = [word for word in numbered if not re.fullmatch(r"(19|20)\d\d|v\d", word)]
         rest = numbered[0] if len(numbered) == 1 else ""
     return rest if looks_like_name(rest) else ""
+
+
+def _mentions_plate(text: str) -> bool:
+    return any(word.meaning == "plate" for word in find_words(text.lower()))
 
 
 def _is_report(heading: Heading) -> bool:

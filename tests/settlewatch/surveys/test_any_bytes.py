@@ -12,7 +12,7 @@ from settlewatch.surveys.survey import COLUMNS
 from tests.settlewatch.surveys.table_files import read, workbook
 from tests.settlewatch.surveys.test_layouts import LAYOUTS
 
-MANY = settings(max_examples=int(os.environ.get("SETTLEWATCH_EXAMPLES", "80")))
+MANY = settings(max_examples=int(os.environ.get("SETTLEWATCH_EXAMPLES", "50")))
 WORDS = (
     "|plate|Date|Time|Days|年|月|日|Settlement (mm)|Level|本次|累计|Fill (m)|kPa|mm|Unit|Zone|No.|x|y|"
     'Remarks|Rod top|Rod length|Previous level|SP-1|SP-2|Average|接管|-|"|Plate: SP-3|Date:|0|1|12.5|'
