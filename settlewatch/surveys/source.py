@@ -63,7 +63,7 @@ class Source:
 
     def survey_date(self, stated: Iterable[str] = ()) -> datetime:
         """The date of a single survey: from its title block, sheet, file name or settings."""
-        fallback = self.options.date and datetime.combine(self.options.date, time())
+        fallback = datetime.combine(self.options.date, time()) if self.options.date else None
         doubt = None
         for cells in (list(stated), _dates_in_name(self.sheet), _dates_in_name(self.stem)):
             try:

@@ -169,4 +169,4 @@ def _without_next_title(rows: Indices, is_data: Mask, kinds: NDArray[np.uint8]) 
         return rows
     dates = np.flatnonzero(kinds[data[0]] == Kind.DATE)
     alike = rows[kinds[rows, dates[0]] == Kind.DATE] if len(dates) else data
-    return rows[rows <= alike[-1]]
+    return rows[: np.searchsorted(rows, alike[-1]) + 1]

@@ -99,7 +99,8 @@ def _unsurveyed(grid: Grid, rows: Indices, series: list[Series], plates: Indices
         return np.array([], np.intp)
     order = np.argsort(plates, kind="stable")
     settled = grid.codes[rows[order], columns["settlement"].index]
-    levelled = (grid.kinds[grid.codes[np.ix_(rows[order], levels)]] == Kind.NUMBER).any(axis=1)
+    levelled = (grid.kinds[grid.codes[rows[order, None], levels]] == Kind.NUMBER).any(axis=1)
     ever = np.bincount(plates[order], levelled)[plates[order]] > 1
     repeats = (settled[1:] == settled[:-1]) & (plates[order][1:] == plates[order][:-1])
-    return order[1:][repeats & ever[1:] & ~levelled[1:] & (grid.kinds[settled[1:]] == Kind.NUMBER)]
+    unsurveyed = repeats & ever[1:] & ~levelled[1:] & (grid.kinds[settled[1:]] == Kind.NUMBER)
+    return np.compress(unsurveyed, order[1:])

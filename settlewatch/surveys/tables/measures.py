@@ -37,7 +37,7 @@ class Measurer:
 
     def read(self, role: str, columns: list[Column]) -> tuple[Floats, Mask]:
         """Rows by columns, in mm for settlement and else in m or kPa; and the unreadable cells."""
-        codes = self.grid.codes[np.ix_(self.rows, [column.index for column in columns])]
+        codes = self.grid.codes[self.rows[:, None], [column.index for column in columns]]
         values = read_values(self.grid, codes, self.source)
         table = {"settlement": _MILLIMETRES, "vacuum": KILOPASCALS}.get(role, METRES)
         units = [column.heading.unit or self.usual_unit(role) for column in columns]

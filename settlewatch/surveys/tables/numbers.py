@@ -37,7 +37,7 @@ def spelled_number(cell: str) -> Spelled | None:
         return None
     negative = found["sign"] == "-" or found["open"] or found["minus"]
     scale = (-1 if negative else 1) * float(f"1{found['power'] or ''}")
-    point, comma = (_value(found["digits"], *marks, scale) for marks in (".,", ",."))
+    point, comma = (_value(found["digits"], a, b, scale) for a, b in ((".", ","), (",", ".")))
     if point is None and comma is None:
         return None
     return Spelled(point, comma, "kPa" if found["unit"] == "kpa" else found["unit"])

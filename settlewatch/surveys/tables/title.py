@@ -73,7 +73,7 @@ class Title:
     @cached_property
     def dates(self) -> list[str]:
         """The survey's date: not that of the installation, the last survey or the printing."""
-        labelled, free = [], []
+        labelled, free = list[str](), list[str]()
         for label, value in self.pairs:
             heading = read_heading(label or value)
             found = [value] if kind_of(value) == Kind.DATE else find_dates(value)

@@ -30,8 +30,8 @@ def read_values(grid: Grid, codes: Codes, source: Source) -> Values:
     Raises:
         SurveyError: "1,234" may be one or a thousand, and nothing says which.
     """
-    which, distinct = pd.factorize(codes.ravel())
-    which, kinds, plain = which.reshape(codes.shape), grid.kinds[distinct], grid.plain[distinct]
+    flat, distinct = pd.factorize(codes.ravel())
+    which, kinds, plain = flat.reshape(codes.shape), grid.kinds[distinct], grid.plain[distinct]
     texts = grid.texts.take(distinct)
     # What each text is worth with a decimal point, and with a decimal comma.
     point = np.full(len(distinct), np.nan)

@@ -14,9 +14,10 @@ from tests.settlewatch.surveys.test_layouts import LAYOUTS
 
 MANY = settings(max_examples=int(os.environ.get("SETTLEWATCH_EXAMPLES", "50")))
 WORDS = (
-    "|plate|Date|Time|Days|年|月|日|Settlement (mm)|Level|本次|累计|Fill (m)|kPa|mm|Unit|Zone|No.|x|y|"
-    'Remarks|Rod top|Rod length|Previous level|SP-1|SP-2|Average|接管|-|"|Plate: SP-3|Date:|0|1|12.5|'
-    "-3|1,234|1.234|5 cm|1e99|45352|2024-03-01|2024-03-08|01/02/2024|9999-12-31|14:30|99:99|²"
+    "|plate|Date|Time|Days|年|月|日|Settlement (mm)|Level|本次|累计|Fill (m)|kPa|mm|Unit|Zone|"
+    "No.|x|y|Remarks|Rod top|Rod length|Previous level|SP-1|SP-2|Average|接管|-|Plate: SP-3|"
+    'Date:|"|0|1|12.5|-3|1,234|1.234|5 cm|1e99|45352|2024-03-01|2024-03-08|01/02/2024|3月1日|'
+    "9999-12-31|14:30|99:99|²"
 )
 CELLS = st.sampled_from(WORDS.split("|")) | st.text(max_size=4)
 OPTIONS = st.fixed_dictionaries(

@@ -77,7 +77,9 @@ LAYOUTS = {
     "stacked wide tables": "Settlement (mm)\n,SP-1\n" + SP1 + "\n,SP-2\n" + SP2,
     "transposed": f"沉降观测周报 单位：mm\n测点,{DATES}\n" + ACROSS + "平均,0,21.5,38\n",
     "transposed with a blank corner": f"Settlement (mm)\n,{DATES}\n" + ACROSS,
-    "transposed under one heading": f"序号,测点编号,初始高程(m),累计沉降量(mm),,,本周沉降(mm)\n,,,{DATES},\n"
+    "transposed under one heading": "序号,测点编号,初始高程(m),"
+    "累计沉降量(mm),,,本周沉降(mm)\n"
+    f",,,{DATES},\n"
     "1,SP-1,3.2,0,12.5,21,8.5\n2,SP-2,3.4,0,30.5,55,24.5\n",
     "transposed with two columns a date": (
         "点号,2024年3月1日,,2024年3月8日,,2024年3月15日,\n"
@@ -87,9 +89,20 @@ LAYOUTS = {
     "transposed with three rows a plate": f"测点,项目,{DATES}\n"
     "SP-1,高程(m),3.2,3.1875,3.179\n,本次沉降(mm),0,12.5,8.5\n,累计沉降(mm),0,12.5,21\n"
     "SP-2,高程(m),3.4,3.3695,3.345\n,本次沉降(mm),0,30.5,24.5\n,累计沉降(mm),0,30.5,55\n",
-    "transposed with a total": f"单位：mm\n测点,{DATES},累计沉降\nSP-1,0,12.5,21,21\nSP-2,0,30.5,55,55\n",
+    "transposed with a total": f"单位：mm\n测点,{DATES},累计沉降\n"
+    "SP-1,0,12.5,21,21\nSP-2,0,30.5,55,55\n",
     "transposed with serials": "Settlement (mm)\nPlate,45352,45359,45366\n" + ACROSS,
     "transposed with a row of days": f"Settlement (mm)\nDate,{DATES}\nDays,0,7,14\n" + ACROSS,
+    "transposed with no years": "2024年沉降观测(mm)\n测点,3月1日,3月8日,3月15日\n" + ACROSS,
+    "transposed with rows of changes and totals": f"测点,项目,{DATES}\n"
+    "SP-1,沉降量(mm),0,12.5,8.5\n,累计(mm),0,12.5,21\n"
+    "SP-2,沉降量(mm),0,30.5,24.5\n,累计(mm),0,30.5,55\n",
+    "wide under zones": "Settlement (mm)\nDate,Zone A,Zone B\n,SP-1,SP-2\n" + WIDE,
+    "wide with the word plate": "Date,Plate SP-1 (mm),Plate SP-2 (mm)\n" + WIDE,
+    "wide beside a piezometer": "Date,SP-1 (mm),SP-2 (mm),PZ-1 (kPa)\n"
+    + WIDE.replace("\n", ",40\n"),
+    "long with remarks like headings": "plate,date,settlement_mm,note\n"
+    + LONG.replace("\n", ",benchmark\n"),
     "a table a plate": "Plate No.,SP-1\nDate,Settlement (mm)\n"
     + SP1
     + "\n测点编号：SP-2\nInitial level,3.4\nDate,Settlement (mm)\n"
@@ -239,3 +252,27 @@ def test_a_list_of_positions_has_no_dates(tmp_path):
     rows = read(tmp_path, "Plate,Easting,Northing\nSP-1,10,20\nSP-2,30,40\n").readings
     assert list(rows["y_m"]) == [20, 40]
     assert rows["date"].isna().all()
+
+
+@pytest.mark.parametrize("names", ["A,B,C,D,E", "North,South", "左,中,右", "Plate A,Plate B"])
+def test_plates_named_by_words_or_letters(tmp_path, names):
+    text = f"Settlement (mm)\nDate,{names}\n2024-03-01" + ",5" * len(names.split(",")) + "\n"
+    assert list(read(tmp_path, text).readings["plate"]) == names.split(",")
+
+
+def test_a_column_for_each_elapsed_day(tmp_path):
+    text = "Plate,Day 0,Day 7,Day 14\n" + ACROSS
+    assert values(read(tmp_path, text, unit="mm", start_date="2024-03-01")) == RECORD
+
+
+@pytest.mark.parametrize("top", ["测点,3月1日,3月8日", "2024年周报\n测点,12月28日,1月4日"])
+def test_a_year_is_never_guessed(tmp_path, top):
+    assert "no year" in refusal(tmp_path, top + "\nSP-1,0,5\n", unit="mm")
+
+
+@pytest.mark.parametrize(
+    ("title", "name"),
+    [("SP-1 沉降观测记录", "Book1.csv"), ("C1234", "SP-1.csv"), ("Plate: SP-1", "Lot4.csv")],
+)
+def test_the_title_names_the_plate_only_if_labelled_or_nothing_else_does(tmp_path, title, name):
+    assert values(read(tmp_path, f"{title}\nDate,Settlement (mm)\n{SP1}", name)) == RECORD[:3]

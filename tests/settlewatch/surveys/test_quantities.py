@@ -179,3 +179,23 @@ def test_one_load_column_serves_every_plate_of_a_wide_table(tmp_path):
 )
 def test_a_load_record_belongs_to_a_zone(tmp_path, text, options, zone):
     assert values(read(tmp_path, text, **options), "fill_m") == [(zone, "2024-03-01", 2.5)]
+
+
+def test_a_wide_table_of_metres_is_not_read_as_millimetres(tmp_path):
+    assert "look like metres" in refusal(tmp_path, "Date,SP-1,SP-2\n" + LEVELS, unit="mm")
+
+
+def test_settlement_in_a_file_called_vacuum_is_no_vacuum(tmp_path):
+    assert "quantity" in refusal(tmp_path, "Date,SP-1\n2024-03-01,-420\n", "vacuum.csv")
+
+
+def test_the_latest_layer_is_not_the_height_of_fill(tmp_path):
+    rows = read(tmp_path, "日期,累计沉降(mm),本次填土高度(m)\n2024-03-01,5,0.3\n").readings
+    assert rows["fill_m"].isna().all()
+
+
+@pytest.mark.parametrize(("last", "column"), [("8.5", "level_m"), ("21", "settlement_mm")])
+def test_changes_beside_levels_in_a_transposed_table(tmp_path, last, column):
+    rows = "".join(f"SP-{i},3.2,0,3.1875,12.5,3.179,{last}\n" for i in (1, 2))
+    text = f"测点,{DATES.replace(',', ',,')},\n" + ",高程(m),沉降(mm)" * 3 + "\n" + rows
+    assert len(values(read(tmp_path, text), column)) == 6

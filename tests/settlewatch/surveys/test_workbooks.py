@@ -49,7 +49,8 @@ def test_merged_titles_headers_and_names(tmp_path):
 
 def test_a_contractors_form_with_its_working_sheet(tmp_path):
     form = (
-        "Quay wall\nSettlement No.,,SP-1\nInstallation Date,,2024-01-10\nPlate Cen.,,0,Top :,812.5\n\n"
+        "Quay wall\nSettlement No.,,SP-1\nInstallation Date,,2024-01-10\n"
+        "Plate Cen.,,0,Top :,812.5\n\n"
         ",Date,SP-1\n,,Tube Top (mPD),Difference Δh (mm),Cumulative Settlement (mm)\n"
         "1,2024-03-01,5.2,0,0\n2,2024-03-08,5.1875,12.5,12.5\n3,2024-03-15,5.179,8.5,21\n4\n5"
     )
@@ -160,3 +161,9 @@ def test_a_stray_cell_in_the_far_corner_does_not_take_all_the_memory(tmp_path):
         sheet.write("A1", "plate")
         sheet.write("XFD1048576", 1)
     assert "stray" in refusal(tmp_path, content.getvalue(), "a.xlsx")
+
+
+def test_a_sheet_that_carries_on_from_another_does_not_replace_it(tmp_path):
+    later = "Date,Total settlement (mm)\n2024-03-15,21\n2024-03-22,27\n2024-03-29,31"
+    survey = read(tmp_path, workbook({"Sheet1": ONE + SP1, "Sheet2": later}), "SP-1.xlsx")
+    assert list(survey.readings["settlement_mm"]) == [0, 12.5, 21, 27, 31]
