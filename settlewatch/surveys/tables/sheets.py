@@ -6,6 +6,7 @@ import pandas as pd
 
 from settlewatch.errors import SurveyError
 from settlewatch.language import tr
+from settlewatch.names import name_key
 from settlewatch.surveys.headings import READINGS
 from settlewatch.surveys.levels import is_field_book, read_field_book
 from settlewatch.surveys.source import NotPlateData, Source
@@ -18,6 +19,7 @@ from settlewatch.surveys.tables.headerless import ZBASE, named_block, zbase_bloc
 from settlewatch.surveys.tables.layout import layouts
 from settlewatch.surveys.tables.melt import Export, Part, melt
 from settlewatch.surveys.tables.sections import by_caption, by_label
+from settlewatch.surveys.tables.title import sheet_plate
 from settlewatch.surveys.tables.workbook import is_workbook, workbook_grids
 from settlewatch.surveys.tables.years import with_years
 
@@ -57,6 +59,8 @@ def _survey(found: _Found, source: Source) -> Survey:
     if found.parts:
         readings, left_out, doubts = combine(found.parts)
         frames, rejects, errors = [*frames, readings], rejects + left_out, errors + doubts
+    if found.errors and any(map(len, frames)):
+        errors += _missed_plates(found, pd.concat(frames), source)
     if not any(map(len, frames)) and (errors or not (rejects or found.field_books)):
         if errors or found.errors:
             raise (errors or found.errors)[0][1]
@@ -70,6 +74,20 @@ def _survey(found: _Found, source: Source) -> Survey:
         tuple(rejects),
         tuple(line for book in found.field_books for line in book.misclosures),
     )
+
+
+def _missed_plates(
+    found: _Found, readings: pd.DataFrame, source: Source
+) -> list[tuple[str, SurveyError]]:
+    """A sheet named after a plate is no helper: without it, the zone would lack that plate."""
+    read = {name_key(name) for name in (*readings["plate"].unique(), *readings["sheet"].unique())}
+    missed = []
+    for sheet, error in found.errors:
+        name = sheet_plate(sheet)
+        is_plate = name and (source.is_plate is None or source.is_plate(name))
+        if is_plate and read.isdisjoint({name_key(name), name_key(sheet)}):
+            missed.append((sheet, error))
+    return missed
 
 
 def _sheet(grid: Grid, source: Source) -> _Found:

@@ -13,7 +13,8 @@ from settlewatch.surveys.tables.grid import Kind, kind_of
 from settlewatch.surveys.words import find_words
 
 _UNNAMED_SHEET = (
-    r"(sheet|table|tabelle|blad|hoja|planilha|folha|plan|feuil|page|工作表|表|시트|シート) ?\d*"
+    r"(sheet|table|tabelle|blad|hoja|planilha|folha|plan|feuil|page|chart|"
+    r"工作表|表|시트|シート) ?\d*"
     r"( \(\d+\))?|(19|20)\d\d.{0,4}|\d+月|data"
 )
 _UNNAMED_FILE = r"(book|workbook|工作簿|map|libro|pasta|export|data|survey)[ _-]?\d+"
@@ -156,6 +157,11 @@ def plate_of(title: Title, source: Source, for_load: bool = False) -> str:
     whole = [tidy_name(sheet)] if sheet and not read_heading(sheet).meanings else []
     names = [*named, *whole, source.stem, *source.stem.split(), *source.stem.split("_")]
     return next(filter(source.is_plate, names), names[0]) if source.is_plate else names[0]
+
+
+def sheet_plate(sheet: str) -> str:
+    """The plate that a sheet is named after, or ""."""
+    return "" if re.fullmatch(_UNNAMED_SHEET, sheet.strip(), re.I) else name_in(sheet)
 
 
 def name_in(text: str) -> str:

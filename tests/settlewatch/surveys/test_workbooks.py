@@ -167,3 +167,9 @@ def test_a_sheet_that_carries_on_from_another_does_not_replace_it(tmp_path):
     later = "Date,Total settlement (mm)\n2024-03-15,21\n2024-03-22,27\n2024-03-29,31"
     survey = read(tmp_path, workbook({"Sheet1": ONE + SP1, "Sheet2": later}), "SP-1.xlsx")
     assert list(survey.readings["settlement_mm"]) == [0, 12.5, 21, 27, 31]
+
+
+def test_a_plates_sheet_is_never_passed_over_in_silence(tmp_path):
+    sheets = {"SP-1": ONE + SP1, "SP-2": "日期,本次沉降(mm)\n" + SP2, "Chart1": "Plot"}
+    survey = read(tmp_path, workbook(sheets), "a.xlsx")
+    assert [reject.sheet for reject in survey.rejects] == ["SP-2"]
