@@ -23,10 +23,6 @@ def _cell(column: Column, row: Row, plate_places: Mapping[tuple[str, str], int])
         return f'<td class="{style}">{sign} {text}</td>'
     if column.strong:
         return f'<td class="n"><b>{text}</b></td>'
-    if column.numeric:
-        return f'<td class="n">{text}</td>'
     if column.key == "plate" and (key := (row.get("zone", ""), row["plate"])) in plate_places:
         return f'<td class="plate"><a href="#plate-{plate_places[key]}">{text}</a></td>'
-    if column.prose or column.key == "file":
-        return f'<td class="{"prose" if column.prose else "path"}">{text}</td>'
-    return f"<td>{text}</td>"
+    return f'<td class="{column.style}">{text}</td>' if column.style else f"<td>{text}</td>"

@@ -154,9 +154,6 @@ def _by_plate(grid: Grid, night: Night) -> dict[str, Any]:
     return {
         "title": grid.title,
         "note": grid.note,
-        "columns": [
-            {"heading": c.heading, "group": c.group, "numeric": c.numeric, "prose": c.prose}
-            for c in columns
-        ],
+        "columns": [{"heading": c.heading, "group": c.group, "style": c.style} for c in columns],
         "rows": [list(map(cells, rows[plate["zone"], plate["plate"]])) for plate in night.plates],
     }

@@ -64,6 +64,8 @@ def write_csv(results: Results, folder: Path) -> None:
     # Empty tables too, or a file from an earlier export would pass for this night's.
     for name in TABLES:
         table, text = results.table(name), io.StringIO()
+        if name == "runs":  # a large site's hashes overflow an Excel cell, into the rows below
+            table = table.drop_columns("input_hashes")
         writer = csv.writer(text)
         writer.writerow(table.column_names)
         writer.writerows(map(_csv_cell, row.values()) for row in _in_batches(table))

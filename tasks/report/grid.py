@@ -45,6 +45,13 @@ class Column:
     def numeric(self) -> bool:
         return self.digits is not None or self.align_right
 
+    @property
+    def style(self) -> str:
+        """The class of its cells in the page."""
+        if self.numeric:
+            return "n"
+        return "prose" if self.prose else {"file": "path", "limit": "limit"}.get(self.key, "")
+
     def value(self, row: Row) -> Any:
         value = row.get(self.key)
         if value is None or (isinstance(value, float) and not math.isfinite(value)):

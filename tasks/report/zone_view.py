@@ -67,6 +67,8 @@ def zone_views(night: Night, history: History) -> list[ZoneView]:
             design_grid(rows["design"]).filled(),
             staged_grid([row for row in rows["staged"] if row["status"] == "ok"]).filled(),
         ]
+        if not verdict:  # `analyse` goes straight on to the plates' own pages
+            grids = grids[:2]
         compared = verdict and history.previous_night
         views.append(
             ZoneView(

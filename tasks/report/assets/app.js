@@ -36,7 +36,7 @@ function warnIfOld() {
   const warning = document.getElementById("old");
   const now = new Date();
   const days = Date.UTC(now.getFullYear(), now.getMonth(), now.getDate()) / DAY_MS - document.body.dataset.night;
-  if (!warning || days < 3) return;
+  if (!warning || days < 2) return;
   warning.textContent = warning.textContent.replace("{days}", days);
   warning.hidden = false;
 }

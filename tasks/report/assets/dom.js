@@ -19,14 +19,13 @@ function svg(tag, attributes, ...children) {
 // A cell is text, or [text, met]. Columns with nothing in them are left out.
 function table(columns, rows) {
   const kept = columns.map((_, i) => i).filter((i) => rows.some((row) => row[i] && row[i] !== "–"));
-  const style = (i) => (columns[i].numeric ? "n" : columns[i].prose ? "prose" : columns[i].style);
   const cell = (value, i) => {
-    if (!Array.isArray(value)) return html("td", { class: style(i) }, value);
+    if (!Array.isArray(value)) return html("td", { class: columns[i].style }, value);
     const [text, met] = value;
     return html("td", { class: met ? "met" : "missed" }, html("i", {}, met ? "✓" : "✗"), " ", text);
   };
-  const heading = ({ heading: text, numeric }) =>
-    html("th", { class: `${numeric ? "n" : ""} ${text.length > 16 ? "long" : ""}` }, text);
+  const heading = ({ heading: text, style }) =>
+    html("th", { class: `${style || ""} ${text.length > 16 ? "long" : ""}` }, text);
   const groups = [];
   for (const name of kept.map((i) => columns[i].group || "")) {
     const last = groups[groups.length - 1];

@@ -68,12 +68,13 @@ function hyperbolicPlot(plate) {
     ? ["1 / (t − t0) (/d)", "1 / (s − s0) (/mm)"]
     : ["t − t0 (d)", "(t − t0) / (s − s0) (d/mm)"];
   const tip = (p) => [dateText(p.day), `${across}: ${+p.x.toPrecision(4)}`, `${up}: ${p.y.toPrecision(4)}`];
-  // In the reciprocal form the early points lie far out, and would squeeze the rest into a corner.
-  const early = reciprocal ? [] : all.filter((point) => !point.fitted);
+  // Some early points lie far out, and would squeeze the rest into a corner.
+  const most = 1.5 * extent(fitted.map((point) => point.y))[1];
+  const early = all.filter((point) => !point.fitted && point.y <= most);
   const series = [
     { name: `${words.fitted_line}, s∞ = ${fixed(fit.s0_mm + 1 / beta, 0)} mm`, ...PENS.hyperbolic, points: line },
     { name: words.readings, kind: "dots", points: fitted, tip },
-    { name: words.not_fitted, kind: "rings", loose: true, points: early, tip },
+    { name: words.not_fitted, kind: "rings", points: early, tip },
   ];
   return chart(words.hyperbolic_plot, { x: { label: across }, panels: [{ label: up, height: 240, series }] });
 }

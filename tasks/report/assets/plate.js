@@ -7,7 +7,8 @@ function platePage(plate) {
   const readings = data.series.readings(plate.name);
   const flagged = readings.filter((reading) => reading.flag);
   const series = settlementSeries(plate, zone, readings);
-  const plots = [closeUp(plate, series), finalHistory(plate, zone), asaokaPlot(plate), hyperbolicPlot(plate)];
+  const past = finalHistory(plate, zone);
+  const plots = [closeUp(plate, series, !past), past, asaokaPlot(plate), hyperbolicPlot(plate)];
   const section = document.getElementById(`zone-${plate.zone}`);
   const badge = section.querySelector("h2 .badge");
   const title = `${words.plate} ${plate.name}${plate.retired ? ` (${words.retired})` : ""}`;
@@ -40,12 +41,12 @@ function flagReason(reading) {
 function readingsTable(readings) {
   const columns = [
     { heading: words.date },
-    { heading: words.settlement, numeric: true },
-    { heading: words.correction, numeric: true },
-    { heading: words.why_left_out, prose: true },
+    { heading: words.settlement, style: "n" },
+    { heading: words.correction, style: "n" },
+    { heading: words.why_left_out, style: "prose" },
     { heading: words.file, style: "path" },
     { heading: words.sheet },
-    { heading: words.row, numeric: true },
+    { heading: words.row, style: "n" },
   ];
   const cells = (r) => [
     timeText(r.date), fixed(r.settlement_mm, 1), r.offset_mm ? fixed(r.offset_mm, 1) : "",
@@ -123,7 +124,7 @@ function settlementChart(plate, zone, series) {
 }
 
 // The methods part company by a few per cent, which is too little to see over the whole record.
-function closeUp(plate, series) {
+function closeUp(plate, series, wide) {
   const [start, end] = plate.constant_days;
   if (start === null || !series.some((one) => one.method && one.points.length)) return null;
   const last = end === null ? extent(usedReadings(plate).map((reading) => reading.date))[1] : end;
@@ -132,7 +133,7 @@ function closeUp(plate, series) {
     .filter((one) => one.method !== "design")
     .map((one) => ({ ...one, points: one.points.filter((point) => point.x >= from) }));
   const panel = { label: words.settlement, down: true, height: 240, series: late };
-  return chart(words.close_up, { x: { dates: true }, panels: [panel] });
+  return chart(words.close_up, { wide, x: { dates: true }, panels: [panel] });
 }
 
 function finalHistory(plate, zone) {

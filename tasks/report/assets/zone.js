@@ -11,10 +11,10 @@ function fillZone(section) {
   if (host.childElementCount) return;
   const place = +section.dataset.zone;
   const [zone, plates] = [data.zones[place], platesOf(place)];
-  const map = plan(plates);
+  const map = plates.length > 1 && plan(plates);
   const nights = data.series.nights(zone.name);
   furnish(host, {}, [
-    platesChart(zone, plates, !map),
+    (judged || plates.length > 1) && platesChart(zone, plates, !map),
     map,
     degreeHistory(zone, nights),
     dateHistory(nights),

@@ -47,6 +47,7 @@ full_load_date = 2024-01-01
 [[zones]]
 name = "Stale"
 plates = ["T-*"]
+methods.hyperbolic.form = "reciprocal"
 full_load_date = 2024-01-01
 
 [[zones]]

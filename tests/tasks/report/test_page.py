@@ -116,7 +116,8 @@ def test_the_straight_line_plots_show_the_points_that_were_fitted(visit, report)
         asaoka, hyperbolic = fits["asaoka"], fits["hyperbolic"]
         assert line(steps) == pytest.approx((asaoka["beta0_mm"], asaoka["beta1"]), rel=1e-3)
         wanted = hyperbolic["alpha_days_per_mm"], hyperbolic["beta_per_mm"]
-        assert line(ratios) == pytest.approx(wanted, rel=1e-3)
+        order = -1 if hyperbolic["form"] == "reciprocal" else 1
+        assert line(ratios)[::order] == pytest.approx(wanted, rel=1e-3)
 
 
 def test_names_stay_text(visit, report, results):
