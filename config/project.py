@@ -10,11 +10,11 @@ from typing import Annotated, Self, TypeVar
 from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, Field, model_validator
-from settlewatch.cleaning.corrections import Correction
 from tzlocal import get_localzone_name
 
 from config.patterns import file_matches, plate_matches
 from config.toml_file import load_toml
+from settlewatch.cleaning.corrections import Correction
 from settlewatch.criteria import Criteria
 from settlewatch.design.consolidation import ConsolidationDesign
 from settlewatch.design.riprap import RiprapDesign

@@ -4,7 +4,7 @@ import io
 import logging
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 # The arrays are small, and spinning BLAS threads would only take cores from the workers.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -21,22 +21,21 @@ app = App(
     result_action="return_value",
 )
 _design = App(name="design", help="Design calculations from a TOML file.", sort_key=99)
-for _order, _command in enumerate(
-    [
-        running.demo,
-        projects.init,
-        running.run,
-        projects.status,
-        files.inspect,
-        files.analyse,
-        projects.export,
-        running.backfill,
-        running.serve,
-        projects.test_alert,
-        projects.backtest,
-        projects.surcharge,
-    ]
-):
+_COMMANDS: list[Callable[..., object]] = [
+    running.demo,
+    projects.init,
+    running.run,
+    projects.status,
+    files.inspect,
+    files.analyse,
+    projects.export,
+    running.backfill,
+    running.serve,
+    projects.test_alert,
+    projects.backtest,
+    projects.surcharge,
+]
+for _order, _command in enumerate(_COMMANDS):
     app.command(_command, sort_key=_order)
 for _command in (design.consolidation, design.riprap, design.staged):
     _design.command(_command)

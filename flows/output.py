@@ -1,10 +1,10 @@
 """What commands print: rows to standard output, messages to standard error."""
 
 import csv
+import io
 import json
 import math
 import sys
-from collections.abc import Iterable, Mapping
 from datetime import date, datetime, time
 from typing import Any, Literal
 
@@ -13,7 +13,6 @@ from rich.cells import cell_len
 from settlewatch.text import inert, printable
 
 Format = Literal["table", "csv", "json"]
-Row = Mapping[str, Any]
 
 
 def note(text: str) -> None:
@@ -21,7 +20,7 @@ def note(text: str) -> None:
     print(printable(text), file=sys.stderr)
 
 
-def print_rows(rows: Iterable[Row] | Any, format: Format = "table") -> None:
+def print_rows(rows: Any, format: Format = "table") -> None:
     """Print dicts, or a DataFrame's rows."""
     if hasattr(rows, "to_dict"):
         rows = rows.astype(object).where(rows.notna(), None).to_dict("records")
@@ -30,9 +29,7 @@ def print_rows(rows: Iterable[Row] | Any, format: Format = "table") -> None:
     if format == "json":
         print(json.dumps(plain, indent=1))
     elif format == "csv":
-        writer = csv.DictWriter(sys.stdout, columns, lineterminator="\n")
-        writer.writeheader()
-        writer.writerows({name: inert(value) for name, value in row.items()} for row in plain)
+        _print_csv(plain, columns)
     else:
         _print_table(plain, [c for c in columns if any(row.get(c) is not None for row in plain)])
 
@@ -48,6 +45,19 @@ def _plain(value: Any) -> Any:
         # Twelve digits hide the dust that unit conversion leaves.
         return float(f"{value:.12g}") + 0.0 if math.isfinite(value) else None
     return value
+
+
+def _print_csv(rows: list[dict[str, Any]], columns: list[str]) -> None:
+    text = io.StringIO()
+    writer = csv.DictWriter(text, columns, lineterminator="\n")
+    writer.writeheader()
+    writer.writerows({name: inert(value) for name, value in row.items()} for row in rows)
+    if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
+        try:
+            text.getvalue().encode(sys.stdout.encoding)
+        except UnicodeEncodeError:  # a file must keep the names that a legacy code page lacks
+            sys.stdout.reconfigure(encoding="utf-8-sig")
+    sys.stdout.write(text.getvalue())
 
 
 def _print_table(rows: list[dict[str, Any]], columns: list[str]) -> None:

@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 
-from prefect.deployments.runner import EntrypointType, RunnerDeployment
+from prefect.deployments.runner import RunnerDeployment
 from prefect.runner import Runner
 from prefect.schedules import Cron
+from prefect.types.entrypoint import EntrypointType
 from prefect.utilities.asyncutils import run_coro_as_sync
 
 from config.project import Project
@@ -33,7 +34,7 @@ def deployment_of(project: Project, cron: str, dask_address: str | None = None) 
 
 
 def serve(deployments: Sequence[RunnerDeployment]) -> None:
-    """Wait for scheduled runs until stopped. Each is its own process, so one cannot stop another."""
+    """Wait for scheduled runs until stopped. Each has its own process, and fails alone."""
     runner = Runner(name="settlewatch", limit=2)
     for deployment in deployments:
         runner.add_deployment(deployment)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -53,7 +54,9 @@ def surveyed_plates(rows: pd.DataFrame) -> dict[str, tuple[SurveyedPlate, Positi
     settlement_mm, level_m = rows["settlement_mm"].to_numpy(), rows["level_m"].to_numpy()
     sign_known, source = rows["sign_known"].to_numpy(), pd.factorize(rows["file"], sort=True)[0]
     # Shared strings, so that four million events cost four million pointers.
-    event = np.array([*EVENTS, ""], dtype=object)[pd.Index(EVENTS).get_indexer(rows["event"])]
+    event = np.array([*EVENTS, ""], dtype=object)[
+        pd.Index(EVENTS).get_indexer(pd.Index(rows["event"]))
+    ]
     spelling, names = pd.factorize(rows["plate"])
     loads = [rows[name].to_numpy() for name in LOADS]
     has_load = rows[LOADS].notna().any(axis=1).to_numpy()
@@ -63,7 +66,7 @@ def surveyed_plates(rows: pd.DataFrame) -> dict[str, tuple[SurveyedPlate, Positi
         if not len(at):
             continue
         spellings = _spellings(days[at], spelling[at], names)
-        columns = days, settlement_mm, level_m, sign_known, source, event
+        columns: tuple[NDArray[Any], ...] = days, settlement_mm, level_m, sign_known, source, event
         raw = RawPlate(spellings[-1][1], *(column[at] for column in columns))
         load = _load_readings(days[at_load], [column[at_load] for column in loads])
         plates[key] = SurveyedPlate(raw, load, spellings=spellings), at

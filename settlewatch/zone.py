@@ -39,8 +39,7 @@ class SurveyedPlate:
         """The plate as it was known before `day`."""
         raw, count = self.raw, self.raw.days.searchsorted(day)
         name = next((name for since, name in reversed(self.spellings) if since < day), raw.name)
-        columns = raw.days, raw.settlement_mm, raw.level_m, raw.sign_known, raw.source, raw.event
-        known = RawPlate(name, *(column[:count] for column in columns))  # type: ignore[arg-type]
+        known = RawPlate(name, *(column[:count] for column in list(vars(raw).values())[1:]))
         return type(self)(known, load_before(self.load, day), self.methods)
 
 
@@ -119,6 +118,8 @@ def clean(zone: Zone, night: date) -> CleanedZone:
     readings = [_merge(plate.load, shared) for plate in surveyed]
     of_zone = load_history(shared, zone.plan, day)
     loads = [of_zone if r is shared else load_history(r, zone.plan, day) for r in readings]
+    if zone.riprap:  # a bed settles in jumps as each stage goes on, and none of them is a fault
+        loads = [LoadHistory("loading")] * len(loads)
     in_use = [name_key(plate.raw.name) not in retired for plate in surveyed]
     cleaned = clean_zone([plate.raw for plate in surveyed], _lend(loads, in_use), corrections)
     # Ground sinks with the plate, so it gives the load only once the settlement is known.

@@ -36,7 +36,8 @@ class Validated:
     def rejects_on(self, night: date, today: date) -> pd.DataFrame:
         """The rejects that a night knows of: not those of rows read after it."""
         days = self.rejects["date"].dt.normalize()
-        return self.rejects[~((days > pd.Timestamp(night)) & (days <= pd.Timestamp(today)))]
+        later = days.between(pd.Timestamp(night), pd.Timestamp(today), inclusive="right")
+        return self.rejects[~later]
 
 
 @step("validate")

@@ -51,10 +51,9 @@ def export(
         project: The project folder.
         output: Where to write. Default: exports/settlewatch-DATE in the project folder.
     """
-    from tasks.report.export import write_csv, write_workbook
-
     from config.project import load_project
     from tasks.publish.store import Store
+    from tasks.report.export import write_csv, write_workbook
     from tasks.report.results import latest_night, stored_results
 
     loaded = load_project(project)

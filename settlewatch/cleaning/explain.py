@@ -66,7 +66,7 @@ def _is_alone(draft: Draft, at: int, drop_mm: float, neighbours: Sequence[Draft]
         if other is not draft and other.faults
         if 0 < (index := int(other.days.searchsorted(draft.days[at] - 0.5))) < len(other.days)
         and other.days[index] < draft.days[at] + 0.5
-        and other.spells.may_be_lifting[index]
+        and other.spells.lifting[index]
     ]
     return len(drops_mm) > 1 and bool(np.sort(drops_mm)[len(drops_mm) * 2 // 3] < drop_mm / 3)
 

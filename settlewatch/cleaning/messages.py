@@ -7,6 +7,9 @@ from settlewatch.cleaning.plates import Finding
 from settlewatch.days import to_date, to_day
 from settlewatch.language import tr
 
+# A smaller jump that changes no value is listed in the report, but wakes nobody.
+_WORTH_AN_ALERT_MM = 10.0
+
 
 def flag_meanings() -> dict[str, str]:
     """Each value of `flag`, and why such a reading is left out."""
@@ -73,7 +76,8 @@ def sudden_drop(plate: str, day: float, size_mm: float, blocks: bool) -> Finding
         date=to_date(day),
     )
     message += _decide(plate, day, size_mm)
-    return Finding("sudden_drop", plate, day, message, size_mm, alert=True, blocks=blocks)
+    alert = size_mm >= _WORTH_AN_ALERT_MM
+    return Finding("sudden_drop", plate, day, message, size_mm, alert, blocks)
 
 
 def rebound(day: float, size_mm: float, blocks: bool) -> Finding:
@@ -95,7 +99,8 @@ def benchmark_shift(day: float, size_mm: float, lasting: bool) -> Finding:
             "out. Check the benchmark and the level used that day.",
             **words,
         )
-        return Finding("survey_shift", "", day, message, size_mm, alert=True)
+        alert = abs(size_mm) >= _WORTH_AN_ALERT_MM
+        return Finding("survey_shift", "", day, message, size_mm, alert)
     message = tr(
         "Every level jumped by {rise:+g} mm on {date}. This was taken for a disturbed benchmark, "
         "and corrected. Have the benchmark re-levelled.",

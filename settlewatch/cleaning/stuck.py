@@ -34,7 +34,10 @@ def set_aside_copied_runs(draft: Draft) -> None:
 
 def set_aside_stuck(draft: Draft, record: Record, neighbours: Sequence[Record]) -> bool:
     """Flag a plate's last readings if it stands still where it should not."""
-    if len(record) < _LEAST_STILL_READINGS or draft.load.end_day is not None:
+    load = draft.load
+    # Only a load that is known to be on gives a plate cause to move.
+    may_rest = load.end_day is not None or (load.state == "loading" and not load.lifts)
+    if may_rest or len(record) < _LEAST_STILL_READINGS:
         return False
     days = record.days
     for stop, exactly in _stops(record.settlement_mm, draft.noise_mm):

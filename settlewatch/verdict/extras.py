@@ -35,14 +35,15 @@ def design_rows(plates: Sequence[Standing]) -> list[Row]:
         if not (design := standing.zone.design):
             continue
         plate, known = standing.plate, standing.estimate
-        judged = (
-            (None, None) if isinstance(known, NoFit) else (known.consolidation_pct, known.final_mm)
+        judged = None if isinstance(known, NoFit) else known
+        degree_pct, final_mm = (
+            (judged.consolidation_pct, judged.final_mm) if judged else (None, None)
         )
         # Asaoka's rate first, since it rests on every reading.
         fits = standing.fits["asaoka"], standing.fits["three_point"]
         rates = (fit.beta_per_day for fit in fits if isinstance(fit, AsaokaFit | ThreePointFit))
         comparison = compare_with_design(
-            design, plate.load, plate.clean.record, *judged, next(rates, None)
+            design, plate.load, plate.clean.record, degree_pct, final_mm, next(rates, None)
         )
         rows.append(vars(comparison.row()) | {"plate": plate.name})
     return rows
@@ -50,7 +51,8 @@ def design_rows(plates: Sequence[Standing]) -> list[Row]:
 
 def surcharge_rows(plates: Sequence[Standing], extra_kpa: float, start: date) -> list[Row]:
     """When each plate would be ready without and with an extra load, then the zone as a whole."""
-    rows, days = [], []
+    rows: list[Row] = []
+    days = []
     limits = {"min_consolidation_pct", "max_residual_mm", "max_rate_mm_per_day", "min_preload_days"}
     for standing in plates:
         plate, known = standing.plate, standing.estimate
@@ -69,7 +71,8 @@ def surcharge_rows(plates: Sequence[Standing], extra_kpa: float, start: date) ->
             days.append((effect.ready_day, effect.ready_day_with_extra))
             rows.append({"plate": plate.name} | _dates(*days[-1], start))
     if days and len(days) == len(plates):
-        rows.append({"plate": None} | _dates(*map(max, zip(*days, strict=True)), start))
+        without_days, with_days = zip(*days, strict=True)
+        rows.append({"plate": None} | _dates(max(without_days), max(with_days), start))
     return rows
 
 

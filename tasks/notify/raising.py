@@ -52,7 +52,7 @@ def live_alert(change: Row, night: date, taken: set[str], channels: Sequence[Cha
 
 def with_replayed(alerts: Sequence[Row], notices: Iterable[Row], zones: Iterable[Row]) -> list[Row]:
     """The live alerts, and those that would have been raised had every stored night been live."""
-    notices_on, zones_on = defaultdict(list), defaultdict(list)
+    notices_on, zones_on = (defaultdict[date, list[Row]](list) for _ in range(2))
     for rows, by_night in ((notices, notices_on), (zones, zones_on)):
         for row in rows:
             by_night[row["as_of"]].append(row)

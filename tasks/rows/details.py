@@ -30,7 +30,7 @@ def detail_tables(assessments: Sequence[Assessment]) -> dict[str, pa.Table]:
 
 
 def stacked(series: Sequence[Row], schema: pa.Schema) -> pa.Table:
-    """A table from series that each have `days`, an array for each number and labels for the rest."""
+    """A table from series that have `days`, an array for each number, and labels."""
     if not series:
         return schema.empty_table()
     lengths = [len(item["days"]) for item in series]

@@ -45,7 +45,8 @@ def test_an_unloading_alert_gives_each_criterion_the_plate_and_the_date(tmp_path
         assert f"Readings up to {day(240)}" in body
 
 
-def test_a_plate_name_stays_text_in_html_mail(tmp_path, mail):
+def test_a_plate_name_stays_text_in_html_mail(tmp_path, mail, monkeypatch):
+    monkeypatch.setenv("MAIL", f"{mail.url}&format=html")
     write_project(tmp_path, {"a.csv": plate_rows("A-<b>1")}, PROJECT + MAIL)
     nightly(tmp_path, day(240))
     assert "A-&lt;b&gt;1" in mail.taken[0].get_body(["html"]).get_content()

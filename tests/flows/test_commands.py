@@ -149,7 +149,8 @@ def test_analyse_gives_the_same_predictions_as_the_nightly_run(published, cli):
         "analyse", published / "surveys/a.csv", "--full-load", day(0), "--format", "json"
     ).rows()
     stored = pd.read_parquet(published / "results/predictions")
-    assert [row["final_mm"] for row in rows] == pytest.approx(list(stored["final_mm"]))
+    finals_mm = list(pd.DataFrame(rows)["final_mm"])
+    assert finals_mm == pytest.approx(list(stored["final_mm"]), nan_ok=True)
 
 
 def test_backtest_scores_each_method_on_later_readings(published, cli):

@@ -37,7 +37,8 @@ def test_the_korean_plates(tmp_path, shared):
 
 
 def test_the_flat_tail_of_the_vacuum_record_is_not_consolidation(tmp_path, shared):
-    zone = '[[zones]]\nname = "V"\nplates = ["C*"]\n[[sources]]\nfiles = "settlement.xlsx"\nunit = "mm"\n'
+    zone = '[[zones]]\nname = "V"\nplates = ["C*"]\n'
+    zone += '[[sources]]\nfiles = "settlement.xlsx"\nunit = "mm"\n'
     write_project(tmp_path, {}, CRITERIA + "max_rate_mm_per_day = 0.5\n" + zone)
     for file in shared.glob("field-data/vacuum/*"):
         shutil.copyfile(file, tmp_path / "surveys" / file.name)

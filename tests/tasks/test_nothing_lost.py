@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
 
 import pyarrow.parquet as pq
 import pytest
@@ -92,7 +93,10 @@ def test_after_kill_9_the_next_run_finishes_the_job(site, after, prefect_url, ev
 import os, sys
 from flows.cli import main
 left = iter(range({count} - 1, -1, -1))
-sys.addaudithook(lambda e, a: e == {event!r} and "results" in str(a) and not next(left) and os.kill(os.getpid(), 9))
+def hook(event, arguments):
+    if event == {event!r} and "results" in str(arguments) and not next(left):
+        os.kill(os.getpid(), 9)
+sys.addaudithook(hook)
 main(["run", sys.argv[1], "--as-of", "{day(240)}"])
 """
     assert subprocess.run([sys.executable, "-c", script, site]).returncode == -signal.SIGKILL
@@ -128,7 +132,8 @@ def test_a_full_disk_publishes_nothing_and_still_alerts(
 
 def test_two_runs_at_once_take_turns(site, after, prefect_url):
     with ThreadPoolExecutor(2) as pool:
-        nights = list(pool.map(lambda _: nightly(site, day(240)), range(2)))
+        runs = [pool.submit(copy_context().run, nightly, site, day(240)) for _ in range(2)]
+    nights = [run.result() for run in runs]
     assert sorted(len(night.alerts) for night in nights) == [0, 1]
     assert_same_results(site, after)
 

@@ -176,7 +176,7 @@ def test_a_held_night_is_the_same_whether_or_not_earlier_nights_were_run():
 def test_the_reason_warns_when_the_forecast_disagrees_with_the_contract():
     days = np.arange(0, 241, 4)
     slow_tail = plate_rows("A-1").assign(settlement_mm=100 + 900 * days / (40 + days))
-    result = verdict(slow_tail, 240, judge_by="asaoka", min_consolidation_pct=93)
+    result = verdict(slow_tail, 240, judge_by="three_point", min_consolidation_pct=90)
     assert result.status == "ready"
     assert "the forecast disagrees" in result.reason
     result = verdict(zone_rows(last_day=160), 160, judge_by="hyperbolic", min_consolidation_pct=93)
