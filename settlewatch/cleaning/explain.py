@@ -74,7 +74,7 @@ def _is_alone(draft: Draft, at: int, drop_mm: float, neighbours: Sequence[Draft]
 def _explain_first(draft: Draft, error_mm: float, neighbours: Sequence[Draft]) -> None:
     """The first level is the datum of all the others, and so is a first settlement of zero."""
     is_datum = draft.rows[0] == 0 and draft.read_mm[0] == 0
-    is_lift = is_datum and error_mm < 0 and draft.spells.lifting[1]
+    is_lift = error_mm < 0 and draft.spells.lifting[1]
     if draft.marked(draft.settled)[1] or (
         is_lift and not _is_alone(draft, 1, -error_mm, neighbours)
     ):

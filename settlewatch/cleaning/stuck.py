@@ -7,6 +7,7 @@ import numpy as np
 from settlewatch.cleaning import messages
 from settlewatch.cleaning.draft import Draft
 from settlewatch.cleaning.noise import median
+from settlewatch.cleaning.spells import spells_of
 from settlewatch.days import Floats
 from settlewatch.record import Record
 
@@ -20,11 +21,12 @@ def set_aside_copied_runs(draft: Draft) -> None:
     if not (same[1:] & same[:-1]).any():
         return
     days, values_mm = draft.days, draft.values_mm
+    lifting = spells_of(days, draft.load).may_be_lifting
     edges = np.flatnonzero(np.diff(np.concatenate([[False], same, [False]])))
     for first, last in edges.reshape(-1, 2).tolist():
-        if last - first < 2 or first < 2 or last + 1 == len(days):
+        if last - first < 2 or first < 2 or last + 1 == len(days) or lifting[last + 1]:
             continue
-        rate = (values_mm[first] - values_mm[first - 2]) / (days[first] - days[first - 2])
+        rate = min(np.diff(values_mm[first - 2 : first + 1]) / np.diff(days[first - 2 : first + 1]))
         missed_mm = rate * (days[last] - days[first])
         caught_up_mm = values_mm[last + 1] - values_mm[last] - rate * (days[last + 1] - days[last])
         if min(missed_mm, caught_up_mm) > 4 * draft.noise_mm and 0.3 < caught_up_mm / missed_mm < 2:

@@ -162,6 +162,12 @@ def test_faster_settlement_after_a_lift_stays(recorded):
     assert last_mm(zone) == pytest.approx(lifted_mm.iloc[60])
 
 
+def test_immediate_settlement_just_after_the_first_reading_stays():
+    stages = [{"start": day(0), "end": day(0), "load_kpa": 80}]
+    zone = cleaned(moved(ROWS, -299, 0, 0, plate=None), stages=stages)
+    assert (flags(zone), found(zone)) == ({}, [])
+
+
 def test_one_plate_that_drops_far_more_than_the_rest_under_a_lift_raises_an_alert():
     rows = moved(ROWS, 250, 120).assign(fill_m=np.where(ROWS["date"] >= day(120), 5, 3))
     assert found(cleaned(rows, full_load_date=None)) == [("sudden_drop", "A-1", 120)]
