@@ -91,13 +91,13 @@ def _gauge_rows(rows: pd.DataFrame, zone: ZoneSettings, alone: bool) -> pd.DataF
 def _lost_plates(rejects: pd.DataFrame) -> list[tuple[float, str, bool]]:
     """(from day, name, whether it is surely a plate) for the names that rejects point to."""
     lost = []
-    for row in rejects.drop_duplicates(["file", "plate", "check"]).to_dict("records"):
+    for row in rejects.drop_duplicates(["file", "sheet", "plate", "check"]).to_dict("records"):
         if row["check"] == "file":
             lost.append((-math.inf, tidy_name(PurePosixPath(row["file"]).stem), False))
         elif row["check"] == "range":
             lost.append((to_day(row["date"]), row["plate"], True))
-        elif row["plate"] and row["check"] != "unknown_gauge":
-            lost.append((-math.inf, row["plate"], False))
+        elif row["check"] != "unknown_gauge" and (name := row["plate"] or row["sheet"]):
+            lost.append((-math.inf, tidy_name(name), False))
     return lost
 
 

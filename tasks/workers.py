@@ -1,7 +1,7 @@
 """Where the parallel tasks run: threads, processes on every core, or a Dask cluster."""
 
 import os
-from collections import deque
+from collections import UserDict, deque
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
@@ -37,7 +37,8 @@ class Workers:
         waiting: deque[PrefectFuture[R]] = deque()
         for job in jobs:
             # Unquoted, Prefect would search every reading for futures.
-            parameters = {name: quote(value) for name, value in job.items()}
+            # In a plain dict, Dask would take each quote for a tuple and unpack it.
+            parameters: Any = UserDict({name: quote(value) for name, value in job.items()})
             waiting.append(self.runner.submit(task, parameters))
             if len(waiting) >= self.in_flight:
                 yield waiting.popleft().result()

@@ -110,7 +110,7 @@ class Levelling(Settings):
         None, description="Limit by number of set-ups. Default 4, for lines of unknown length."
     )
     turning_points: tuple[str, ...] = Field(
-        ("TP", "TP[0-9._ -]*", "CP", "ZD", "ZD[0-9._ -]*", "转点*", "0"),
+        ("TP", "TP[0-9._ -]*", "CP", "CP[0-9._ -]*", "ZD", "ZD[0-9._ -]*", "转点*", "0"),
         description="Names or patterns of points that are not plates.",
     )
     accept_open_lines: bool = Field(

@@ -39,13 +39,20 @@ def criterion_name(name: str) -> str:
     }[name]
 
 
-def amount(name: str, value: float | None) -> str:
-    """A value with its unit, rounded to the cautious side so that a miss never reads as a pass."""
-    if value is None:
-        return tr("unknown")
+def cautious(name: str, value: float) -> float:
+    """A criterion's value, rounded to the side on which a miss never reads as a pass."""
+    if not math.isfinite(value):
+        return value
     scale = {criterion.PRELOAD: 1, criterion.RATE: 100}.get(name, 10)
     rounded = math.floor if name.startswith("min_") else math.ceil
-    number = f"{rounded(round(value * scale, 6)) / scale:g}"
+    return rounded(round(value * scale, 6)) / scale
+
+
+def amount(name: str, value: float | None) -> str:
+    """A criterion's value with its unit."""
+    if value is None:
+        return tr("unknown")
+    number = f"{cautious(name, value):g}"
     if name == criterion.PRELOAD:
         return tr("{number} days", number=number)
     return number + {criterion.CONSOLIDATION: "%", criterion.RATE: " mm/d"}.get(name, " mm")

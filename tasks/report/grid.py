@@ -1,7 +1,6 @@
 """A table as users see it. The page and the workbook share these, so they cannot disagree."""
 
 import math
-import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -12,10 +11,8 @@ from typing import Any
 import pyarrow as pa
 
 from settlewatch.text import printable
-from settlewatch.verdict.wording import amount
 
 Row = dict[str, Any]
-_NUMBER = re.compile(r"-?\d[\d.]*(e[+-]\d+)?")
 
 
 @dataclass(frozen=True)
@@ -91,12 +88,6 @@ class Grid:
         if not any(column.group for column in self.columns):
             return []
         return [(name, len(list(run))) for name, run in groupby(c.group for c in self.columns)]
-
-
-def cautious(criterion: str, value: float) -> float:
-    """The number that the verdict's own sentences give, so that a miss never reads as a pass."""
-    number = _NUMBER.search(amount(criterion, value))
-    return float(number[0]) if number else value
 
 
 def rows_of(table: pa.Table) -> list[Row]:

@@ -8,8 +8,15 @@ from functools import cache, partial
 from settlewatch.language import tr
 from settlewatch.verdict import checks as criterion
 from settlewatch.verdict.checks import Check
-from settlewatch.verdict.wording import amount, criterion_name, limit_text, method_name, status_name
-from tasks.report.grid import Column, Grid, Row, capital, cautious, grouped
+from settlewatch.verdict.wording import (
+    amount,
+    cautious,
+    criterion_name,
+    limit_text,
+    method_name,
+    status_name,
+)
+from tasks.report.grid import Column, Grid, Row, capital, grouped
 
 METHODS = ("three_point", "hyperbolic", "asaoka", "forecast")
 _SYMBOLS = {

@@ -40,6 +40,8 @@ def fresh_environment(home, **settings):
 
 @contextmanager
 def running(*command, **options):
+    # A shell's background job, as in CI, would pass on an ignored Ctrl-C.
+    options["preexec_fn"] = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
     process = subprocess.Popen(list(map(str, command)), start_new_session=True, **options)
     try:
         yield process

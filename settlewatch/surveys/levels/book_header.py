@@ -51,9 +51,9 @@ class Header:
         return next(iter(self.columns(role, meaning)), None)
 
 
-def is_field_book(first_rows: Rows) -> bool:
-    """Whether a sheet's first rows have headings for backsights and for foresights."""
-    return find_header(first_rows, {}) is not None
+def is_field_book(first_rows: Rows, source: Source | None = None) -> bool:
+    """Whether a sheet's first rows, or its settings, name backsights and foresights."""
+    return (header_of(first_rows, source) if source else find_header(first_rows, {})) is not None
 
 
 def header_of(rows: Rows, source: Source) -> Header | None:

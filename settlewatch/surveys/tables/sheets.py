@@ -93,8 +93,10 @@ def _missed_plates(
 def _sheet(grid: Grid, source: Source) -> _Found:
     try:
         height = len(grid.codes)
-        if is_field_book([grid.row(i) for i in range(min(height, _FIELD_BOOK_ROWS))]) and (
-            book := read_field_book([grid.row(i) for i in range(height)], source)
+        if is_field_book([grid.row(i) for i in range(min(height, _FIELD_BOOK_ROWS))], source) and (
+            book := read_field_book(
+                [grid.row(i) for i in range(height)], source, grid.cut_short, grid.encoding_guessed
+            )
         ):
             return _Found(field_books=[book])
         grid = with_years(grid, source)

@@ -1,0 +1,48 @@
+import ast
+from pathlib import Path
+from string import Formatter
+
+import pytest
+
+from settlewatch.language import catalogue, languages, speaking, tr
+
+ROOT = Path(__file__).parents[2]
+TRANSLATIONS = pytest.mark.parametrize("language", languages()[1:])
+
+
+def english_texts():
+    """The first argument of every `tr` call. `literal_eval` fails on one that is not a literal."""
+    files = [
+        f for p in ("settlewatch", "tasks", "flows", "config") for f in (ROOT / p).rglob("*.py")
+    ]
+    return [
+        ast.literal_eval(node.args[0])
+        for file in sorted(files)
+        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8")))
+        if isinstance(node, ast.Call) and getattr(node.func, "id", "") == "tr"
+    ]
+
+
+def placeholders(text):
+    return {(name, spec) for _, name, spec, _ in Formatter().parse(text) if name is not None}
+
+
+@TRANSLATIONS
+def test_a_catalogue_has_every_text_and_no_other(language):
+    assert set(catalogue(language)) == set(english_texts())
+
+
+@TRANSLATIONS
+def test_a_translation_keeps_every_placeholder(language):
+    for english, translated in catalogue(language).items():
+        assert placeholders(translated) == placeholders(english), english
+
+
+def test_the_language_holds_only_within_its_block():
+    with speaking("zh"):
+        assert tr("Degree of consolidation") == "固结度"
+    assert tr("Degree of consolidation") == "Degree of consolidation"
+
+
+def test_braces_in_a_name_stay_text():
+    assert tr("Zone {zone} may be unloaded.", zone="{x}") == "Zone {x} may be unloaded."
