@@ -1,6 +1,5 @@
 """From rows of readings to plates. Rows are in `surveys.survey.COLUMNS`, plus `file`."""
 
-import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -11,7 +10,7 @@ from numpy.typing import NDArray
 from settlewatch.cleaning.plates import RawPlate
 from settlewatch.days import to_days
 from settlewatch.loading.history import LoadReadings
-from settlewatch.names import name_key
+from settlewatch.names import name_key, natural_order
 from settlewatch.surveys.survey import EVENTS
 from settlewatch.zone import NO_LOAD, SurveyedPlate
 
@@ -79,12 +78,6 @@ def zone_load(rows: pd.DataFrame) -> LoadReadings:
         return NO_LOAD
     daily = rows.groupby(rows["date"].dt.normalize())[LOADS].median()
     return LoadReadings(to_days(daily.index), *(daily[name].to_numpy() for name in LOADS))
-
-
-def natural_order(name: str) -> list[tuple[int, str]]:
-    """A sort key that puts SP-2 before SP-10."""
-    parts = re.split(r"([0-9]+)", name)
-    return [(len(part) if i % 2 else 0, part) for i, part in enumerate(parts)]
 
 
 def _by_key(rows: pd.DataFrame, days: NDArray[np.float64]) -> Iterator[tuple[str, Positions]]:

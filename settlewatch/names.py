@@ -1,5 +1,6 @@
 """Plate names as surveyors type them."""
 
+import re
 import unicodedata
 from functools import lru_cache
 
@@ -16,3 +17,9 @@ def tidy_name(name: str) -> str:
 def name_key(name: str) -> str:
     """What two spellings of one name share: "sp-1 " and "SP-1", but not "5.1" and "5.10"."""
     return tidy_name(name).upper()
+
+
+def natural_order(name: str) -> list[tuple[int, str]]:
+    """A sort key that puts SP-2 before SP-10."""
+    parts = re.split(r"([0-9]+)", name_key(name))
+    return [(len(part) if i % 2 else 0, part) for i, part in enumerate(parts)]

@@ -110,9 +110,3 @@ def grouped(rows: Iterable[Row], *keys: str) -> dict[Any, list[Row]]:
 
 def capital(text: str) -> str:
     return text[:1].upper() + text[1:]
-
-
-def natural_order(name: str) -> list[Any]:
-    """A sort key that puts A-2 before A-10."""
-    parts = re.split(r"([0-9]+)", name.casefold())
-    return [int(part) if i % 2 else part for i, part in enumerate(parts)]

@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from datetime import date
 
-from tasks.report.grid import Row, natural_order, rows_of
+from settlewatch.names import natural_order
+from tasks.report.grid import Row, rows_of
 from tasks.report.results import Results
 
 # What calls for a decision comes first.

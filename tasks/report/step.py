@@ -32,6 +32,6 @@ def report(
     path = store.folder / ("report.html" if latest else f"report-{night}.html")
     try:
         write_whole(path, render_page(results))
-    except OSError as error:
+    except Exception as error:  # whatever it is, the run has published and must not say otherwise
         return None, [f"The night is published, but {path} is not up to date. {describe(error)}"]
     return path, []

@@ -175,6 +175,16 @@ def test_a_plate_that_should_be_there_blocks_its_zone(tmp_path, surveys, toml):
     assert (zone["status"], zone["governing_plate"]) == ("blocked", "A-9")
 
 
+def test_a_plate_whose_sheet_cannot_be_read_blocks_its_zone(tmp_path):
+    write_project(tmp_path, {})
+    with pd.ExcelWriter(tmp_path / "surveys/plates.xlsx") as book:
+        for name, heading in {"A-1": "Settlement (mm)", "A-2": "Settlement"}.items():
+            rows = plate_rows(name).drop(columns="plate").set_axis(["Date", heading], axis=1)
+            rows.to_excel(book, sheet_name=name, index=False)
+    (zone,) = nightly(tmp_path, day(240)).zones
+    assert (zone["status"], zone["governing_plate"]) == ("blocked", "A-2")
+
+
 def test_a_project_with_no_surveys_is_blocked_and_says_what_to_do(tmp_path, cli):
     assert cli("init", tmp_path / "new").status == 0
     result = cli("run", tmp_path / "new")
