@@ -1,139 +1,202 @@
-"""The posterior over shape, rate and noise for one plate."""
+"""Weigh every shape and time constant against one plate's readings.
+
+The level and the size of a curve are linear, and are solved exactly. The time constant is found
+for each shape, and then tried at six values across its uncertainty.
+"""
 
 import math
-from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
 
 from settlewatch.days import Floats
-from settlewatch.forecast import shapes
+from settlewatch.forecast import ladder
+from settlewatch.forecast.ladder import LAST_PLACE, LOG_TAUS, RUNGS, STEP, Indices
+from settlewatch.forecast.scatter import Scatter, Sizes, scatter_of
+from settlewatch.forecast.shapes import shapes
 from settlewatch.forecast.window import Window
 
-MEMBERS = 160
-TAU_DAYS, TAU_SPREAD = 90.0, 1.2
-WHITE, NOISE_DAYS = 0.35, 12.0
-MEMORY = 0.5
-FLOOR = 0.04
-_LOG_RATES = -np.linspace(math.log(3000), math.log(2), 19)
-_STEP = _LOG_RATES[1] - _LOG_RATES[0]
-_NODES = np.linspace(-2, 2, 5)
-_NOISE, _WANDER = (
-    a.ravel() for a in np.meshgrid(0.1 * 1.5 ** np.arange(16), 0.002 * 2.2 ** np.arange(8))
-)
-_NOISE_PRIOR = -2 * np.log1p(np.log(_NOISE / 3) ** 2 / 2) - 0.5 * (np.log(_WANDER / 0.02) / 2) ** 2
-_Z = np.array([NormalDist().inv_cdf((i + 0.5) / MEMBERS) for i in range(MEMBERS)])
-_DRAWS = [_Z[np.argsort(np.argsort((np.arange(MEMBERS) + 0.5) * p**0.5 % 1))] for p in (2, 3, 7)]
+# The prior on the time constant is log-normal: 90% of it lies between 15 and 550 days.
+_USUAL_PLACE = (LOG_TAUS[0] - math.log(90)) / STEP
+_PLACE_SPREAD = 1.1 / STEP
+_PLACES = np.arange(len(LOG_TAUS), dtype=float)
+_TRIALS = np.arange(-2.5, 3)
+_RUNG_OF_LADDER = np.arange(RUNGS)[:, None] + np.arange(len(LOG_TAUS))
+# Student's t with this many degrees of freedom allows for the scatter being misjudged.
+_FREEDOM = 6
+_IMMEDIATE_SHARE, _IMMEDIATE_SPREAD = 0.08, 0.12
 
 
-class Members(NamedTuple):
-    shape: shapes.Indices
-    log_rate: Floats
+class Posterior(NamedTuple):
+    """One plate's trial curves: six for each shape, one after another.
+
+    Attributes:
+        evidence: For each shape, the log of its likelihood over all time constants.
+        odds: A row for each shape: the probability of each of its trials.
+        size_mm: The whole of the curve's consolidation settlement.
+        left: The share of that still to come at the last reading.
+        doubt: The misfit, as a multiple of what noise and wander would explain.
+        level_mm: The settlement at the last reading, without its noise.
+        lean: How much more than the curve is to come, as a log, judging by the recent wander.
+    """
+
+    window: Window
+    sizes: Sizes
+    evidence: Floats
+    odds: Floats
+    place: Floats
+    size_mm: Floats
+    size_error_mm: Floats
+    left: Floats
+    doubt: Floats
     level_mm: Floats
-    left_mm: Floats
-    noise_mm: float
-    wander: float
+    level_error_mm: float
+    lean: Floats
+    lean_error: float
 
 
-def _rate_prior(log_rate: Floats) -> Floats:
-    return -0.5 * ((log_rate + math.log(TAU_DAYS)) / TAU_SPREAD) ** 2
+class _Step(NamedTuple):
+    place: Floats
+    error: Floats
+    misfit_mm: Floats
+    curve: Floats
+    slope_mm: Floats
 
 
-def draw(window: Window) -> Members:
-    age, y = window.age_days, window.settlement_mm
-    n, last = len(age), window.last_age_days
-    log_age = np.log(np.maximum(age, 1e-6))
-    prior = shapes.shapes().log_prior
-    every = np.arange(len(prior))
-    # pilot curve
-    nodes = np.append(age, last * np.array([1, 1.2, 1.5, 2, 3, 5]))
-    pilot = (1 + np.exp(_LOG_RATES)[:, None] * nodes / 3) ** -3.0
-    d = np.diff(pilot[:, :n]) / np.sqrt(np.diff(age))
-    dy = np.diff(y) / np.sqrt(np.diff(age))
-    dd, ddy = (d * d).sum(1), d @ dy
-    best = np.argmax(ddy**2 / dd)
-    steps = np.diff(pilot[best]) * ddy[best] / dd[best]
-    x = np.log((nodes[1:] + nodes[:-1]) / 2 + 0.15 * last)
-    k = np.exp(-np.abs(x[:, None] - x) / MEMORY) * steps * steps[:, None]
-    wander = np.zeros((len(nodes), len(nodes)))
-    wander[1:, 1:] = k.cumsum(0).cumsum(1)
-    noise = (1 - WHITE) * np.exp(-np.abs(age[:, None] - age) / NOISE_DAYS)
-    noise.flat[:: n + 1] = WHITE / window.counts + (1 - WHITE) / (
-        1 + window.widths_days / (3 * NOISE_DAYS)
+def weigh(window: Window) -> Posterior:
+    """The posterior of one plate on its own."""
+    scatter = scatter_of(window)
+    mm = window.settlement_mm
+    steps_mm = (mm[1:] - mm[:-1]) @ scatter.axes
+    table = _tabulate(window, scatter)
+    sizes = _judge_scatter(table, steps_mm, scatter)
+    precision = scatter.precision(sizes.noise_mm, sizes.wander)
+    centre, width = _locate(table, steps_mm, precision)
+
+    tried = (centre[:, None] + width[:, None] * _TRIALS).ravel()
+    shape = np.arange(len(table)).repeat(len(_TRIALS))
+    place = _within(tried)
+    values = ladder.between(table, shape, place)
+    curve, left_first, left = values[:, :-2], values[:, -2], np.maximum(values[:, -1], 0)
+    probes = np.array([steps_mm, scatter.with_last, scatter.with_future])
+    weighted = probes * precision
+    match, curve_last, curve_future = weighted @ curve.T
+    known = weighted @ probes.T
+    norm = (curve * curve) @ precision + 1e-200
+    size_mm = np.maximum(match, 0) / norm
+    misfit = _FREEDOM + np.maximum(known[0, 0] - size_mm * match, 0)
+    freedom = _FREEDOM + len(steps_mm) - 1
+
+    log_odds = -0.5 * (freedom * np.log(misfit) + _rate_cost(tried))
+    log_odds += _history_log_odds(window, shape, size_mm, left_first, left)
+    # A curve that was over before the first reading could be of any size.
+    log_odds -= 30 * (left_first - left < 1e-4)
+    log_odds = log_odds.reshape(len(table), -1)
+    top = log_odds.max(axis=1)
+    odds = np.exp(np.maximum(log_odds - top[:, None], -60))
+    total = odds.sum(axis=1)
+
+    noise_mm2, wander2 = sizes.noise_mm**2, sizes.wander**2
+    return Posterior(
+        window,
+        sizes,
+        top + np.log(total * width),
+        odds / total[:, None],
+        place,
+        size_mm,
+        1 / np.sqrt(norm),
+        left,
+        np.sqrt(misfit / (freedom - 2)),
+        mm[-1] - noise_mm2 * (known[0, 1] - size_mm * curve_last),
+        math.sqrt(max(noise_mm2 - noise_mm2**2 * known[1, 1], 0)),
+        wander2 * (known[0, 2] - size_mm * curve_future),
+        math.sqrt(max(wander2 * scatter.future - wander2**2 * known[2, 2], 0)),
     )
-    contrast = np.eye(n)[:-1] - np.eye(n)[-1]
-    white = np.linalg.solve(np.linalg.cholesky(contrast @ noise @ contrast.T), contrast)
-    eig, vec = np.linalg.eigh(white @ wander[:n, :n] @ white.T)
-    eig = np.maximum(eig, 0)
-    rot = vec.T @ white
-    z = -(rot @ y)
-    precision = 1 / (_NOISE**2 + _WANDER**2 * eig[:, None])
-    # coarse
-    w = 1 / (9 + 0.03**2 * eig)
-    f = (rot * np.sqrt(w)[:, None]) @ shapes.roughly_left(_LOG_RATES[:, None] + log_age)
-    zw = z * np.sqrt(w)
-    ff = np.einsum("bns,bns->bs", f, f) + 1e-200
-    sse = zw @ zw - np.maximum(zw @ f, 0) ** 2 / ff
-    scale = max(sse.min() / n, 0.5)
-    cost = sse / scale - 2 * _rate_prior(_LOG_RATES)[:, None]
-    p = np.exp(-0.5 * (cost - cost.min(0)))
-    p /= p.sum(0)
-    mean = _LOG_RATES @ p
-    sd = np.sqrt(np.maximum(_LOG_RATES**2 @ p - mean**2, 0))
-    centre = mean
-    w = w / scale
-    for it in range(2):
-        r, s = shapes.left_and_slope(every[:, None], centre[:, None] + log_age)
-        f, g = r @ rot.T, s @ rot.T
-        ff = (f * f) @ w + 1e-200
-        a = f @ (w * z) / ff
-        g = (g - f * ((f * g) @ w / ff)[:, None]) * a[:, None]
-        res = z - a[:, None] * f
-        info = (g * g) @ w + TAU_SPREAD**-2
-        step = ((g * res) @ w - (centre + math.log(TAU_DAYS)) / TAU_SPREAD**2) / info
-        step = np.clip(step, -_STEP, _STEP)
-        centre = centre + step
-        if it == 0:
-            res = res - step[:, None] * g
-            b = np.argsort((res * res) @ w - 2 * _rate_prior(centre))[:12]
-            score = (res[b] ** 2) @ precision + np.log(
-                ((f[b] ** 2) @ precision / ff[b, None] + 1e-200) * (g[b] ** 2 @ precision + 1)
-            )
-            base = _NOISE_PRIOR + 0.5 * np.log(precision).sum(0)
-            score = base - 0.5 * score.min(0)
-            keep = np.argsort(-score)[:10]
-            q = np.exp(score[keep] - score[keep[0]])
-            w = 1 / ((1 / precision[:, keep]) @ (q / q.sum()))
-    width = np.maximum(info**-0.5, np.where(sd > 0.25, sd, 0))
-    log_rate = (centre[:, None] + width[:, None] * _NODES).ravel()
-    shape = np.repeat(every, len(_NODES))
-    r = shapes.left(shape[:, None], log_rate[:, None] + np.append(log_age, math.log(last)))
-    r = r / np.maximum(r[:, 0] - r[:, -1], 1e-20)[:, None]
-    f = r[:, :n] @ rot.T
-    pk = precision[:, keep]
-    ff = (f * f) @ pk + 1e-200
-    fz = f @ (pk * z[:, None])
-    a = fz / ff
-    logp = 0.5 * (np.maximum(a, 0) * fz - np.log(ff)) + (base[keep] - 0.5 * (z * z) @ pk)
-    logp += (_rate_prior(log_rate) + (prior + np.log(width))[shape])[:, None]
-    p = np.exp(logp - logp.max())
-    order = np.argsort(a[:, 0] * r[:, -1])
-    total = p[order].cumsum()
-    pick = total.searchsorted((np.arange(MEMBERS) + 0.5) / MEMBERS * total[-1])
-    c, m = order[pick // len(keep)], pick % len(keep)
-    gain = np.abs(np.maximum(a[c, m], 0) + _DRAWS[0] / np.sqrt(ff[c, m]))
-    res = (gain[:, None] * f[c] - z) * pk.T[m]
-    s2, e2 = _NOISE[keep][m] ** 2, _WANDER[keep][m] ** 2
-    kn = rot @ noise[:, n - 1]
-    noise_last = s2 * (res @ kn)
-    level = y[-1] - noise_last + gain * (r[c, n - 1] - r[c, n])
-    level_var = s2 * noise[-1, -1] - s2**2 * (kn**2 @ pk)[m]
-    level_var += e2 * (wander[n, n] - 2 * wander[n, n - 1] + wander[n - 1, n - 1])
-    level += e2 * (res @ (rot @ (wander[:n, n] - wander[:n, n - 1])))
-    level += np.sqrt(np.maximum(level_var, 0)) * _DRAWS[1]
-    ahead = abs(steps[n:].sum()) + 1e-9
-    kf = rot @ (wander[:n, -1] - wander[:n, n]) / ahead
-    var = e2 * k[n:, n:].sum() / ahead**2 - e2**2 * (kf**2 @ pk)[m]
-    factor = np.clip(e2 * (res @ kf), -1, 1) + np.sqrt(np.maximum(var, 0) + FLOOR**2) * _DRAWS[2]
-    left = gain * r[c, n] * np.exp(factor)
-    return Members(shape[c], log_rate[c], level, left, math.sqrt(s2.mean()), math.sqrt(e2.mean()))
+
+
+def _tabulate(window: Window, scatter: Scatter) -> Floats:
+    """By shape and place: the curve's steps, then the share left at the first and last points."""
+    age_days, spread_days = window.age_days, window.spread_days
+    # The mean over a point's readings, which is not the curve at their mean age.
+    left = ladder.decay(np.maximum(age_days - spread_days, 0))
+    left = (left + ladder.decay(age_days + spread_days)) / 2
+    rungs = np.hstack([(left[:, :-1] - left[:, 1:]) @ scatter.axes, left[:, :1], left[:, -1:]])
+    weights, staged = shapes().weights, shapes().staged
+    table = np.empty((len(weights), len(LOG_TAUS) * rungs.shape[1]))
+    for rows, columns in (
+        (slice(staged), rungs * window.carried[:, None]),
+        (slice(staged, None), rungs),
+    ):
+        shifted = columns.take(_RUNG_OF_LADDER, axis=0).reshape(RUNGS, -1)
+        np.matmul(weights[rows], shifted, out=table[rows])
+    return table.reshape(len(weights), len(LOG_TAUS), -1)
+
+
+def _judge_scatter(table: Floats, steps_mm: Floats, scatter: Scatter) -> Sizes:
+    """Fit every third shape as if the scatter were usual, and see what the best leave over."""
+    table, precision = table[::3].copy(), scatter.precision(3, 0.02)
+    step = _improve(table, steps_mm, precision, _scan(table, steps_mm, precision)[0])
+    best = (step.misfit_mm**2 @ precision + _rate_cost(step.place)).argsort()[:4]
+    return scatter.sizes(step.misfit_mm[best], step.curve[best[0]], step.slope_mm[best[0]])
+
+
+def _locate(table: Floats, steps_mm: Floats, precision: Floats) -> tuple[Floats, Floats]:
+    """Each shape's best place and its error: from the scan if that resolves it, else refined."""
+    place, spread = _scan(table, steps_mm, precision)
+    step = _improve(table, steps_mm, precision, place)
+    broad = spread > 0.6
+    return np.where(broad, place, step.place), np.maximum(step.error, spread * broad)
+
+
+def _scan(table: Floats, steps_mm: Floats, precision: Floats) -> tuple[Floats, Floats]:
+    """The mean and spread of each shape's place, over whole places."""
+    flat, weights = table.reshape(-1, table.shape[2]), np.zeros((2, table.shape[2]))
+    weights[:, :-2] = precision * steps_mm, precision
+    match, norm = np.maximum(flat @ weights[0], 0), (flat * flat) @ weights[1] + 1e-200
+    misfit = (steps_mm**2 @ precision - match * match / norm).reshape(len(table), -1)
+    cost = misfit / max(misfit.min() / len(steps_mm), 0.5) + _rate_cost(_PLACES)
+    odds = np.exp(-0.5 * np.minimum(cost - cost.min(axis=1)[:, None], 60))
+    total, first, second = _PLACES ** np.arange(3)[:, None] @ odds.T
+    mean = first / total
+    return mean, np.sqrt(np.maximum(second / total - mean * mean, 0))
+
+
+def _improve(table: Floats, steps_mm: Floats, precision: Floats, place: Floats) -> _Step:
+    """One Gauss-Newton step in each shape's place."""
+    values, slopes = ladder.between_with_slope(table, np.arange(len(table)), place)
+    curve, slope = values[:, :-2], slopes[:, :-2]
+    norm = (curve * curve) @ precision + 1e-200
+    size_mm = (np.maximum(curve @ (precision * steps_mm), 0) / norm)[:, None]
+    slope_mm = (slope - curve * ((curve * slope) @ precision / norm)[:, None]) * size_mm
+    misfit_mm = steps_mm - size_mm * curve
+    information = (slope_mm * slope_mm) @ precision + _PLACE_SPREAD**-2
+    pull = (slope_mm * misfit_mm) @ precision + (_USUAL_PLACE - place) / _PLACE_SPREAD**2
+    move = np.minimum(np.maximum(pull / information, -0.7), 0.7)
+    misfit_mm -= move[:, None] * slope_mm
+    return _Step(_within(place + move), 1 / np.sqrt(information), misfit_mm, curve, slope_mm)
+
+
+def _within(place: Floats) -> Floats:
+    return np.minimum(np.maximum(place, 0), LAST_PLACE)
+
+
+def _rate_cost(place: Floats) -> Floats:
+    return np.asarray(((place - _USUAL_PLACE) / _PLACE_SPREAD) ** 2)
+
+
+def _history_log_odds(
+    window: Window, shape: Indices, size_mm: Floats, left_first: Floats, left: Floats
+) -> Floats:
+    """How well each curve accounts for the settlement that came before the window.
+
+    What it leaves unexplained should be a modest immediate settlement. A fifth of the weight is
+    kept for any figure at all, since a plate may have been zeroed late.
+    """
+    mm = window.settlement_mm
+    final_mm = np.maximum(mm[-1] + size_mm * left, 1)
+    spread = _IMMEDIATE_SPREAD * (1 if window.lifts_known else 2)
+    off = ((mm[0] - size_mm * (1 - left_first)) / final_mm - _IMMEDIATE_SHARE) / spread
+    base = 1 + off * off / 4
+    student = 0.375 / spread / (base * base * np.sqrt(base))
+    density = np.where(shape < shapes().staged, 0.8 * student + 0.2, 0.5)
+    return np.asarray(np.log(density / final_mm))

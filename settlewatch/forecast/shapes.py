@@ -1,92 +1,114 @@
-"""The shapes that consolidation under constant load may take, each with its prior weight.
+"""The shapes that settlement may take after a step of load, each with its prior weight.
 
-A shape R(x) is the share of settlement still to come at x = t / tau, where t counts from full load.
-Each is scaled to match exp(-x) at 80% done, so that one prior on tau serves them all.
+A shape is the share of settlement still to come. Each is scaled to be 80% done when exp(-t / tau)
+is, so that one prior on tau serves them all.
 """
 
+import math
 from collections.abc import Iterator
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.lib.stride_tricks import sliding_window_view
 
 from settlewatch.days import Floats
+from settlewatch.forecast import ladder
 
-Indices = NDArray[np.intp]
-EXPONENTIAL = 0
-_STEP = 0.01
-_LOG_X = np.arange(-1200, 901) * _STEP
-_TWO_LAYER_SHAPES = 88
+# The shares and the rates of a sum of exponentials.
+Modes = tuple[Floats, Floats]
+Family = tuple[str, float, list[Modes]]
 _GOLDEN = (5**0.5 - 1) / 2
 
 
 class Shapes(NamedTuple):
-    """`table[j, i]` is shape i at the j-th step of ln x."""
+    """A row for each shape.
 
-    table: Floats
+    Attributes:
+        weights: The share of settlement on each rung.
+        shifted: `shifted[shape, place]` is the same on the whole ladder, for that time constant.
+        staged: This many come first and respond to every lift. The rest start at full load, for
+            ground that is not linear and for lifts that are wrongly recorded.
+    """
+
+    weights: Floats
+    shifted: Floats
     log_prior: Floats
+    family: tuple[str, ...]
+    staged: int
 
 
-def _vertical(x: Floats) -> Floats:
-    """Terzaghi's 1 - U, with x = pi² Tv / 4."""
-    series = sum(8 / (np.pi * m) ** 2 * np.exp(-(m**2) * x) for m in (1, 3, 5, 7))
-    return np.where(x < 0.1, 1 - 4 * np.sqrt(x / np.pi**3), series)
+def _drained(vertical: float) -> Modes:
+    """Terzaghi's series times Hansbo's exponential. `vertical` is its part of the slowest rate."""
+    odd = np.arange(1.0, 400, 2)
+    return 8 / (np.pi * odd) ** 2, 1 - vertical + vertical * odd**2
 
 
-def _families(x: Floats) -> Iterator[tuple[float, Floats]]:
-    yield 0.12, np.exp(-x)
-    yield 0.03, 1 / (1 + x)
-    for k in np.linspace(0.2, 0.96, 14) ** 2:
-        yield 0.15 / 14, (1 + k * x) ** (-1 / k)
-    for vertical in (0.03, 0.1, 0.3, 1.0):
-        for age in (0.005, 0.03, 0.12):
-            yield 0.25 / 12, _vertical(vertical * (x + age)) * np.exp((vertical - 1) * x)
-    for i in range(_TWO_LAYER_SHAPES):
-        slow_share = 0.1 + 0.87 * (i + 0.5) / _TWO_LAYER_SHAPES
-        ratio = 1.6 * 10 ** (i * _GOLDEN % 1)
-        yield (
-            0.40 / _TWO_LAYER_SHAPES,
-            slow_share * np.exp(-x) + (1 - slow_share) * np.exp(-ratio * x),
-        )
-    for lag in (0.05, 0.12, 0.25, 0.5):
-        yield 0.05 / 4, np.exp(-x) - lag * np.exp(-x / lag)
+def _slowing(k: float) -> Modes:
+    """(1 + k t)^(-1/k), a gamma distribution of rates: exp(-t) at k = 0, the hyperbola at 1."""
+    rates = np.exp(np.arange(-14, 4, 0.05))
+    log_share = (np.log(rates) - rates) / k
+    return np.exp(log_share - log_share.max()), rates
+
+
+def _two_layers(count: int, most_vertical: float) -> Iterator[Modes]:
+    """The slower layer has 25 to 85% of the settlement, and is 2 to 16 times slower."""
+    for i in range(count):
+        slow = 0.25 + 0.6 * (i + 0.5) / count
+        ratio = 2 * 8 ** (i * _GOLDEN % 1)
+        shares, rates = _drained(most_vertical * (i * 2**0.5 % 1) ** 3)
+        yield np.append(slow * shares, (1 - slow) * shares), np.append(rates, ratio * rates)
+
+
+def _creeping(per_cycle: float) -> Modes:
+    """An exponential, then this share of it for each tenfold of time, over two tenfolds."""
+    rates = np.exp(-np.arange(0.5, 5.5, 0.25))
+    shares = np.full(len(rates), per_cycle * 0.25 / math.log(10))
+    return np.append(1, shares), np.append(1, rates)
+
+
+def _slow_start(lag: float) -> Modes:
+    return np.array([1, -lag]), np.array([1, 1 / lag])
+
+
+def _staged_families() -> Iterator[Family]:
+    yield "exponential", 0.08, [_drained(0)]
+    yield "drains", 0.18, [_drained(v) for v in np.geomspace(0.001, 0.3, 7)]
+    yield "no_drains", 0.10, [_drained(1)]
+    yield "two_layers", 0.25, list(_two_layers(44, 0.12))
+    yield "slowing", 0.03, [_slowing(k) for k in (0.1, 0.2, 0.35, 0.5, 0.7)]
+    yield "hyperbola", 0.01, [_slowing(1)]
+    yield "creep", 0.01, [_creeping(share) for share in (0.03, 0.06, 0.12, 0.25)]
+
+
+def _fresh_families() -> Iterator[Family]:
+    yield "exponential", 0.04, [_drained(0)]
+    yield "drains", 0.02, [_drained(v) for v in (0.01, 0.05, 0.2)]
+    yield "no_drains", 0.01, [_drained(1)]
+    yield "two_layers", 0.08, list(_two_layers(14, 0))
+    yield "slowing", 0.12, [_slowing(k) for k in np.geomspace(0.03, 0.8, 10)]
+    yield "hyperbola", 0.05, [_slowing(1)]
+    yield "slow_start", 0.02, [_slow_start(lag) for lag in (0.08, 0.2, 0.45)]
+
+
+def _scaled(shares: Floats, rates: Floats) -> Floats:
+    shares = shares / shares.sum()
+    times = np.geomspace(0.05, 50, 60)
+    left = np.exp(np.maximum(-times[:, None] * rates, -60)) @ shares
+    return ladder.on_rungs(shares, rates * np.interp(-0.2, -left, times) / math.log(5))
 
 
 @cache
 def shapes() -> Shapes:
     """Every shape, tabulated."""
-    log_x = np.arange(-4000, 3001) * _STEP / 2
-    weights, columns = [], []
-    for weight, left in _families(np.exp(log_x)):
-        left = left / left[0]
-        shift = np.interp(-0.2, -left, log_x) - np.log(np.log(5))
-        weights.append(weight)
-        columns.append(np.interp(_LOG_X + shift, log_x, left))
-    # The floor keeps ratios of two vanishing tails finite.
-    return Shapes(np.maximum(np.stack(columns, axis=1), 1e-30), np.log(weights))
-
-
-def _place(log_x: Floats) -> Floats:
-    return np.minimum(np.maximum((log_x - _LOG_X[0]) / _STEP, 0), len(_LOG_X) - 1.001)
-
-
-def left_and_slope(shape: Indices, log_x: Floats) -> tuple[Floats, Floats]:
-    """R and dR / d(ln x), for shapes and times that broadcast together."""
-    table = shapes().table
-    place = _place(log_x)
-    row = place.astype(np.intp)
-    cell = row * table.shape[1] + shape
-    before = table.take(cell)
-    change = table.take(cell + table.shape[1]) - before
-    return before + change * (place - row), change / _STEP
-
-
-def left(shape: Indices, log_x: Floats) -> Floats:
-    """R, for shapes and times that broadcast together."""
-    return left_and_slope(shape, log_x)[0]
-
-
-def roughly_left(log_x: Floats) -> Floats:
-    """R at the nearest step, for every shape along a new last axis."""
-    return shapes().table[(_place(log_x) + 0.5).astype(np.intp)]
+    staged = list(_staged_families())
+    rows = [
+        (name, weight / len(members), _scaled(*modes))
+        for name, weight, members in (*staged, *_fresh_families())
+        for modes in members
+    ]
+    family, prior, on_rungs = zip(*rows, strict=True)
+    weights = np.array(on_rungs)
+    padded = np.pad(weights, ((0, 0), (ladder.LAST_PLACE, ladder.LAST_PLACE)))
+    shifted = sliding_window_view(padded, len(ladder.DECAY_PER_DAY), axis=1)[:, ::-1].copy()
+    return Shapes(weights, shifted, np.log(prior), family, sum(len(m) for _, _, m in staged))

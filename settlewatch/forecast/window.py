@@ -1,77 +1,88 @@
-"""The readings under constant load, checked and averaged into a few points."""
+"""What the fit sees of one plate: a few averaged points, and what the earlier lifts left over."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from settlewatch.days import Floats
-from settlewatch.errors import NoFit
-from settlewatch.language import tr
+from settlewatch.forecast.ladder import DECAY_PER_DAY, decay
+from settlewatch.loading.history import Lift, LoadHistory
+from settlewatch.methods.curve import too_short, window
 from settlewatch.record import Record
 
 LEAST_READINGS = 5
 LEAST_SPAN_DAYS = 10
 _MOST_POINTS = 18
+_USUAL_RAMP_DAYS = 20.0
 
 
 @dataclass(frozen=True)
 class Window:
-    """What the fit sees of one plate. Ages are days since `origin_day`, the start of full load."""
+    """The readings under constant load. Ages are days since `origin_day`, the start of full load.
 
-    record: Record
+    Attributes:
+        counts: The readings averaged into each point. The last point is the last reading alone.
+        spread_days: The standard deviation of their ages.
+        carried: For each rung of the ladder, the share of its settlement to come at full load.
+    """
+
+    start_day: float
+    end_day: float
     origin_day: float
     age_days: Floats
     settlement_mm: Floats
     counts: Floats
-    widths_days: Floats
-    rounding_mm: float
-
-    @property
-    def last_age_days(self) -> float:
-        return float(self.record.days[-1] - self.origin_day)
+    spread_days: Floats
+    carried: Floats
+    lifts_known: bool
 
 
-def take_window(history: Record, start_day: float | None, end_day: float | None) -> Window:
+def take_window(history: Record, load: LoadHistory) -> Window:
     """Average the readings into at most 18 points, closer together where the curve bends.
 
     Raises:
         NoFit: There are too few readings, or they span too few days.
     """
-    record = history.between(start_day, end_day)
-    _check_length(record)
-    origin_day = float(record.days[0]) if start_day is None else start_day
-    age_days, settlement_mm = record.days - origin_day, record.settlement_mm
-    if len(record) <= _MOST_POINTS:
-        first = np.arange(len(record))
-    else:
-        through = (age_days - age_days[0]) / (age_days[-1] - age_days[0])
-        bins = (through**0.7 * (_MOST_POINTS - 1e-9)).astype(int)
-        first = np.flatnonzero(np.diff(bins, prepend=-1))
-    after = np.append(first[1:], len(record))
-    counts = (after - first).astype(float)
+    record = window(history.between(load.start_day, load.end_day), None, None, LEAST_READINGS)
+    start_day, end_day = float(record.days[0]), float(record.days[-1])
+    if end_day - start_day < LEAST_SPAN_DAYS:
+        raise too_short(record, LEAST_SPAN_DAYS)
+    origin_day = start_day if load.start_day is None else load.start_day
+    age_days = record.days - origin_day
+    point = np.arange(len(record))
+    if len(record) > _MOST_POINTS:
+        through = (record.days - start_day) / (end_day - start_day)
+        bins = (through**0.8 * (_MOST_POINTS - 1)).astype(np.intp)
+        point[1:] = (bins[1:] > bins[:-1]).cumsum()
+        if point[-1] < LEAST_READINGS:  # The readings come in a few tight bunches.
+            point = np.arange(len(record)) * (_MOST_POINTS - 1) // (len(record) - 1)
+    counts = np.bincount(point).astype(float)
+    mean_days = np.bincount(point, age_days) / counts
+    lifts = [lift for lift in load.lifts if lift.start_day <= origin_day]
+    known = bool(lifts) and all(lift.load_kpa > 0 for lift in lifts)
     return Window(
-        record,
+        start_day,
+        end_day,
         origin_day,
-        np.add.reduceat(age_days, first) / counts,
-        np.add.reduceat(settlement_mm, first) / counts,
+        mean_days,
+        np.bincount(point, record.settlement_mm) / counts,
         counts,
-        age_days[after - 1] - age_days[first],
-        0.0,
+        np.sqrt(np.bincount(point, (age_days - mean_days[point]) ** 2) / counts),
+        _carried(lifts if known else [_assumed_ramp(history, origin_day)], origin_day),
+        known,
     )
 
 
-def _check_length(record: Record) -> None:
-    if len(record) < LEAST_READINGS:
-        reason = tr(
-            "{count} readings under constant load; the method needs {least}",
-            count=len(record),
-            least=LEAST_READINGS,
-        )
-        raise NoFit("too_few_readings", reason)
-    if record.days[-1] - record.days[0] < LEAST_SPAN_DAYS:
-        reason = tr(
-            "the readings under constant load span {days:.0f} days; the method needs {needed:.0f}",
-            days=record.days[-1] - record.days[0],
-            needed=LEAST_SPAN_DAYS,
-        )
-        raise NoFit("too_short", reason)
+def _assumed_ramp(history: Record, origin_day: float) -> Lift:
+    first_day = float(history.days[0])
+    since_day = first_day if first_day < origin_day else origin_day - _USUAL_RAMP_DAYS
+    return Lift(since_day, origin_day, 1.0)
+
+
+def _carried(lifts: list[Lift], origin_day: float) -> Floats:
+    """Each exponential summed over the lifts, with each lift placed at a steady pace."""
+    rows = [(lift.start_day, min(lift.end_day, origin_day), lift.load_kpa) for lift in lifts]
+    start_day, end_day, load_kpa = np.array(rows).T
+    ramp = np.multiply.outer(DECAY_PER_DAY, np.maximum(end_day - start_day, 1e-6))
+    left = decay(origin_day - end_day) * -np.expm1(-ramp) / ramp
+    return np.asarray(left @ load_kpa / load_kpa.sum())
