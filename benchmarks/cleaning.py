@@ -162,7 +162,7 @@ def score(seeds):
     return outcomes, counts
 
 
-def main(zones=1000, first_seed=100_000):
+def main(zones=1000, first_seed=200_000):
     outcomes, counts = score(range(first_seed, first_seed + zones))
     kinds, sizes_sd, constant, caught = map(np.array, zip(*outcomes, strict=True))
     columns = [sizes_sd > 0, sizes_sd < 10, sizes_sd >= 10, constant, ~constant]

@@ -1,7 +1,7 @@
 """Where the parallel tasks run: threads, processes on every core, or a Dask cluster."""
 
 import os
-from collections import UserDict, deque
+from collections import deque
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
@@ -22,6 +22,13 @@ DASK_VARIABLE = "SETTLEWATCH_DASK_ADDRESS"
 _PLATES_PER_PROCESS = 1500
 
 
+class _Quote(quote[Any]):
+    """Prefect's own comes back from pickling with its value inside a tuple, which breaks Dask."""
+
+    def __getnewargs__(self) -> tuple[Any]:
+        return (self.value,)
+
+
 @dataclass(frozen=True)
 class Workers:
     """A Prefect task runner, and how many tasks to keep in its hands."""
@@ -37,8 +44,7 @@ class Workers:
         waiting: deque[PrefectFuture[R]] = deque()
         for job in jobs:
             # Unquoted, Prefect would search every reading for futures.
-            # In a plain dict, Dask would take each quote for a tuple and unpack it.
-            parameters: Any = UserDict({name: quote(value) for name, value in job.items()})
+            parameters = {name: _Quote(value) for name, value in job.items()}
             waiting.append(self.runner.submit(task, parameters))
             if len(waiting) >= self.in_flight:
                 yield waiting.popleft().result()

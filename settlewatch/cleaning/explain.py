@@ -14,6 +14,7 @@ from settlewatch.cleaning.trend import SPIKE, STEP
 ROD_MM = 400.0
 _ROD_LENGTH_MM = 500.0
 _LEAST_STEP_MM = 5.0
+_SMOOTH_MM = 10.0
 _LONGEST_EXCURSION = 4
 
 
@@ -91,6 +92,8 @@ def _explain_first(draft: Draft, error_mm: float, neighbours: Sequence[Draft]) -
 def _explain_step(draft: Draft, faults: Faults, at: int, neighbours: Sequence[Draft]) -> None:
     size_mm, doubt_mm = float(faults.size[STEP, at]), float(faults.doubt[STEP, at])
     day, spells = float(draft.days[at]), draft.spells
+    if abs(size_mm) >= ROD_MM and doubt_mm > _SMOOTH_MM:
+        size_mm, doubt_mm = _by_the_neighbouring_rates(draft, at) or (size_mm, doubt_mm)
     rod_mm = round(size_mm / _ROD_LENGTH_MM) * _ROD_LENGTH_MM
     is_rod_length = rod_mm != 0 and abs(size_mm - rod_mm) <= 2.5 * doubt_mm
     if draft.marked(draft.stepped)[at]:
@@ -119,6 +122,19 @@ def _explain_step(draft: Draft, faults: Faults, at: int, neighbours: Sequence[Dr
     size_mm = rod_mm if is_rod_length else round(size_mm, 1)
     draft.take_out_step(at, size_mm)
     draft.findings.append(messages.step(kind, draft.name, day, size_mm))
+
+
+def _by_the_neighbouring_rates(draft: Draft, at: int) -> tuple[float, float] | None:
+    """A step's size and doubt where the ground moves in fits, and no smooth curve is a guide."""
+    around = slice(at - 2, at + 2)
+    if not 2 <= at < len(draft.days) - 1:
+        return None
+    gaps, moves_mm = np.diff(draft.days[around]), np.diff(draft.values_mm[around])
+    expected_mm = moves_mm[::2] / gaps[::2] * gaps[1]
+    if expected_mm.min() < -5 * draft.noise_mm or expected_mm.max() > ROD_MM:
+        return None
+    doubt_mm = 2 * draft.noise_mm + np.ptp(expected_mm) / 4 + 0.1 * expected_mm.mean()
+    return float(moves_mm[1] - expected_mm.mean()), float(doubt_mm)
 
 
 def _starts_from_zero(draft: Draft, at: int, size_mm: float, doubt_mm: float) -> bool:

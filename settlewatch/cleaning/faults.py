@@ -12,7 +12,7 @@ from settlewatch.days import Floats
 
 LEAST_READINGS = 4
 # Standard deviations. A step needs most, since it moves every later reading.
-_LIMITS = np.array([[3.5], [4.3], [3.7]])
+_LIMITS = np.array([[3.1], [4.3], [3.7]])
 _LOGGED_LIMIT = 3.0
 _HEAVE_LIMIT = 1.5
 _MOST_FAULTS = 200
@@ -114,10 +114,15 @@ class Search:
         rate_noise = noise_mm[1:-1] / spans
         # Consolidation slows quickly just after a change of load, and then by about 1% a day.
         slowing = np.minimum(spans * (0.6 / (spells.quiet_days[1:-1] + spans) + 0.012), 1.0)
+        slowing[0] = max(slowing[0], 0.6)
         beside = np.concatenate([rates[:1], rates, rates[-1:]])
-        seen = (np.abs(beside[3:] - beside[:-3]) - 2 * rate_noise) / 2.5
-        bend = np.maximum(slowing * (speeds[:-1] + speeds[1:]) / 2, seen)
-        bend[0] = max(bend[0], 0.6 * speeds[0])
+        change = np.abs(beside[3:] - beside[:-3])
+        # That is the most to expect; a plate that is seen to slow gently gets less room.
+        ahead = np.concatenate([rates[4:], rates[-1:].repeat(3)])[: count - 2]
+        pace = np.minimum(
+            (speeds[:-1] + speeds[1:]) / 2, 2 * np.abs(rates[:-1] - ahead) + 0.3 * speeds[1:]
+        )
+        bend = np.maximum(slowing * pace, (change - 2 * rate_noise) / 2.5)
         turns = spells.turning[1:-1] | spells.turning[2:]
         if turns.any():
             bend[turns] = np.maximum(bend, 0.5 * maximum_filter1d(speeds, 5)[1:])[turns]
@@ -135,6 +140,7 @@ class Search:
         limits = np.repeat(_LIMITS * (1 + 2 / (readings_of_noise + 2)), len(self.days), axis=1)
         # At either end, a step or a bend cannot be told from a spike.
         limits[STEP, :2] = limits[STEP, -1] = limits[BEND, :2] = limits[BEND, -2:] = np.inf
+        limits[SPIKE, [0, -1]] *= 1.15  # these cost an alert, or a wait
         limits[STEP, 2:-1][self.logged[2:-1]] = _LOGGED_LIMIT
         limits[SPIKE, self.trusted] = np.inf
         return limits

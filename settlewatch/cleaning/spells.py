@@ -46,7 +46,7 @@ def spells_of(days: Floats, load: LoadHistory) -> Spells:
     starts = [] if load.start_day is None else [load.start_day]
     for turn in sorted({*(day for change in changes for day in change[:2]), *starts}):
         at, after = int(days.searchsorted(turn)), int(days.searchsorted(turn, "right"))
-        if turn >= days[0]:
+        if turn > days[0] or (turn == days[0] and changes):
             turning[at : after + 1] = True
             quiet_days[at:] = days[at:] - turn
     unrecorded = np.zeros(len(days), dtype=bool)

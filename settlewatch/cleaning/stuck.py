@@ -47,7 +47,13 @@ def set_aside_stuck(draft: Draft, record: Record, neighbours: Sequence[Record]) 
         if len(days) - stop < _LEAST_STILL_READINGS or draft.trusted[tail].any():
             continue
         least_mm = _least_mm(draft, exactly, record.settlement_mm[stop:])
-        owed_mm, loaded = _owed_mm(draft, record, stop), _loaded_since(draft, record, stop)
+        # Noise may have lifted the first still reading, so reckon from the one before it.
+        last = stop if exactly else max(stop - 1, 0)
+        gained_mm = median(record.settlement_mm[-3:]) - record.settlement_mm[last]
+        owed_mm, loaded = (
+            _owed_mm(draft, record, last) - gained_mm,
+            _loaded_since(draft, record, stop),
+        )
         if owed_mm <= least_mm and not loaded:
             continue
         moves_mm = [other.at(days[-1]) - other.at(days[stop]) for other in neighbours if len(other)]
@@ -84,7 +90,7 @@ def _least_mm(draft: Draft, exactly: bool, still_mm: Floats) -> float:
         return max(3.0, 2 * draft.noise_mm, 3 * draft.rounded_to_mm)
     third = len(still_mm) // 3
     crept_mm = float(still_mm[-third:].mean() - still_mm[:third].mean())
-    return max(11 * draft.noise_mm, 12.0) + 4 * max(crept_mm, 0.0)
+    return max(8 * draft.noise_mm, 12.0) + 4 * max(crept_mm, 0.0)
 
 
 def _loaded_since(draft: Draft, record: Record, stop: int) -> bool:

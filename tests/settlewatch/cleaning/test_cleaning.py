@@ -110,6 +110,13 @@ def test_rod_extension_is_not_read_as_heave(size_mm, kind, sign):
     assert not zone.findings[0].blocks
 
 
+def test_a_rod_extension_keeps_its_length_while_fill_drives_the_plate_down_in_fits():
+    moves_mm = [0, 20, 5, 30, 25, 40, 60, 210, 310, 250, 90, 70, 55, 50, 40, 38, 33, 30, 28, 25]
+    rows = plate_rows("A-1", 76).assign(settlement_mm=np.cumsum(moves_mm))
+    zone = cleaned(as_levels(moved(rows, -1500, 32)), full_load_date=day(36))
+    assert last_mm(zone) == pytest.approx(sum(moves_mm))
+
+
 def test_a_rezeroed_plate_carries_on_from_where_it_was():
     zone = cleaned(moved(ROWS, -ROWS["settlement_mm"].iloc[25], 100))
     assert found(zone) == [("rezeroed", "A-1", 100)]
