@@ -28,12 +28,14 @@ _MONTH = "|".join(sorted(_MONTHS, key=len, reverse=True))
 _ERAS = {"令和": 2018, "r": 2018, "平成": 1988, "h": 1988, "民國": 1911, "民国": 1911}
 _ISO = r"(?:19|20)\d\d-\d\d-\d\d(?:[ T]\d\d:\d\d:\d\d)?"
 _CLOCK = (
-    r"(上午|下午|오전|오후|午前|午後)? ?(?<!\d)(\d{1,2})[:时時](\d\d)分?(?::(\d\d)(?:[.,]\d+)?)?"
-    r" ?([ap])?(?:\.?m\.?)? ?(?:z|utc|[+-]\d\d:?\d\d)?$"
+    r"(上午|下午|오전|오후|午前|午後)? ?(?<!\d)(\d{1,2})(?:[:时時](\d\d)分?|[时時])"
+    r"(?::(\d\d)(?:[.,]\d+)?)? ?([ap])?(?:\.? ?m\.?)? ?(?:z|utc|[+-]\d\d:?\d\d)?$"
 )
 _WEEKDAY = (
     r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? |\(\D{1,9}\)|(?:星期|周)[一二三四五六日天]"
-    r"| (?:mon|tue|wed|thu|fri|sat|sun)[a-z]*$"
+    r"| (?:mon|tue|wed|thu|fri|sat|sun)[a-z]*$|.曜日|.요일|[上下]午$"
+    r"|^(?:ma|di|wo|do|vr|za|zo|[a-z]+dag|[a-zç]+-feira|lunes|martes|mi[eé]rcoles|jueves|viernes"
+    r"|s[aá]bado|domingo),? "
 )
 _INSIDE_TEXT = (
     r"(?<!\d)(?:(?:令和|平成|民國|民国)?\d{1,4} ?[年년] ?\d{1,2} ?[月월] ?\d{1,2} ?[日일号]?"
@@ -98,10 +100,19 @@ def read_dates(
     Raises:
         AmbiguousDate: Neither the cells nor the settings decide.
     """
-    options = [(cell, date_options(cell)) for cell in cells]
+    options = [(cell, date_options(cell) or _short_era_date(cell)) for cell in cells]
     open_ = {cell: found for cell, found in options if found and _CERTAIN not in found}
     chosen = _order_of(open_, order, usual_order) if open_ else _CERTAIN
     return [found.get(_CERTAIN) or found.get(chosen) for _, found in options]
+
+
+def _short_era_date(cell: str) -> Options:
+    """Japan's R6.3.4 and Taiwan's 113/03/04. Where no date is expected, these may be names."""
+    found = re.fullmatch(r"(?:R(\d\d?)|(1[0-3]\d))[./](\d\d?)[./](\d\d?)", cell)
+    if not found:
+        return {}
+    year = _ERAS["令和" if found[1] else "民國"] + int(found[1] or found[2])
+    return _valid(_CERTAIN, str(year), found[3], found[4])
 
 
 def _order_of(cells: dict[str, Options], order: str | None, usual_order: str | None) -> str:
@@ -130,7 +141,7 @@ def _since_midnight(found: re.Match[str]) -> timedelta:
     hour = int(found[2])
     if half := found[1] or found[5]:
         hour = hour % 12 + 12 * (half in ("p", "下午", "오후", "午後"))
-    return timedelta(hours=hour, minutes=int(found[3]), seconds=int(found[4] or 0))
+    return timedelta(hours=hour, minutes=int(found[3] or 0), seconds=int(found[4] or 0))
 
 
 def _days(text: str) -> Options:
@@ -145,6 +156,8 @@ def _days(text: str) -> Options:
     if found := re.fullmatch(rf"{era}(\d{{1,4}}) ?[年년] ?(\d+) ?[月월] ?(\d+) ?[日일号]?", text):
         year = str(_ERAS[found[1]] + int(found[2])) if found[1] else found[2]
         return _valid(_CERTAIN, year, found[3], found[4])
+    if found := re.fullmatch(r"(\d\d?)-(\d\d?)[月월]-(\d\d|\d{4})", text):  # Excel's d-mmm-yy
+        return _valid(_CERTAIN, found[3], found[2], found[1])
     if found := re.fullmatch(r"(\d{1,4}) ?([-/._ ]) ?(\d{1,2}) ?\2 ?(\d{1,4})\.?", text):
         return _in_any_order(found[1], found[3], found[4])
     return _with_month_name(text)

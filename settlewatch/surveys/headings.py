@@ -96,7 +96,9 @@ class Heading:
 def _role(meanings: frozenset[str]) -> str | None:
     role = next((role for needs, role in _RULES if needs <= meanings), None)
     total = "cumulative" in meanings
-    partial = bool(meanings & {"increment", "period"}) or ("change" in meanings and not total)
+    # Today's settlement is a change, but today's level is a level.
+    periodic = "period" in meanings and role not in ("level", "rod_top", "ground", "vacuum")
+    partial = periodic or "increment" in meanings or ("change" in meanings and not total)
     if role in (None, "settlement"):
         if partial or ("current" in meanings and not total):
             return "increment"

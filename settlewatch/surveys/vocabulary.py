@@ -8,6 +8,7 @@ WORDS = {
     # What a column holds.
     "plate": "plate|plates|point|points|marker|monument|benchmark|gauge|gage|sensor|"
     "settlement plate|settlement plates|settlement marker|settlement point|settlement gauge|"
+    "base plate|baseplate|voetplaat|"
     "测点|測點|点号|點號|点名|點名|点位|观测点|觀測點|监测点|監測點|沉降板|沉降盘|沉降标|沉降点|板号|"
     "沉降观测点|沉陷點|沉陷板|측점|계측점|침하판|계측기|관리번호|測点|観測点|計測点|沈下板|点番|"
     "zakbaak|baak|meetpunt|punt|zakbaaknummer|baaknummer|puntnummer|puntnaam|"
@@ -36,7 +37,7 @@ WORDS = {
     "sobrecarga|aterro",
     "ground": "ground|地面|地表|地盤高|지반고|지표|maaiveld|maaiveldhoogte|terreno",
     "vacuum": "vacuum|suction|真空|真空度|膜下|负压|負圧|진공|진공압|진공도|onderdruk|vacuumdruk|"
-    "vacio|vacuo|succion|succao",
+    "vacio|vacuo|succion|succao|vacuum load|真空荷载",
     "pressure": "pressure|压力|壓力|圧|圧力|압력|druk|presion|pressao",
     "x": "x|east|easting|eastings|东坐标|東坐標|横坐标|oost|leste",
     "y": "y|north|northing|northings|北坐标|北坐標|纵坐标|noord|norte",
@@ -53,14 +54,21 @@ WORDS = {
     "distance": "distance|dist|距离|距離|视距|距|거리|afstand|distancia",
     # Which one of it.
     "cumulative": "cumulative|cum|cumul|accumulated|accum|acc|total|to date|since start|累计|累計|"
-    "累积|累積|总|總|総|누적|누계|총|cumulatief|cumulatieve|totaal|totale|acumulado|acumulada",
-    "current": "current|this|present|本次|本期|今回|今次|当次|금회|huidig|huidige|actual|atual",
+    "累积|累積|总|總|総|누적|누계|총|cumulatief|cumulatieve|totaal|totale|acumulado|acumulada|"
+    "from start|from initial|since initial|from baseline|since baseline|since installation|"
+    "累沉|总计沉降|总计下沉|合计沉降|较初始|相对初始|初期値から|全沈下|t.o.v. nulmeting|"
+    "sinds nulmeting|a origen|al origen",
+    "current": "current|this|present|本次|本期|当期|今回|今次|当次|금회|huidig|huidige|"
+    "actual|atual",
     "change": "change|difference|diff|delta|δ|∆|变化|變化|变形|差|変位|변화|변위|verschil|"
     "diferencia|variacion|diferenca|variacao",
     "increment": "increment|increments|incremental|incr|inc|interval|since last|since previous|"
-    "增量|增加|间隔|間隔|单次|区间|区間|増分|증분|toename|incremento|parcial",
+    "增量|增加|间隔|間隔|单次|区间|区間|増分|증분|toename|incremento|parcial|"
+    "from last|from previous|between readings|between surveys|"
+    "单期|两次|相邻|较上次|前回差|t.o.v. vorige|relativo",
     "period": "daily|weekly|monthly|week|month|period|today|本日|当日|本周|本月|本旬|本年|日沉降|"
-    "周沉降|月沉降|日沈下|금일|금주|일간|주간|월간|일침하|diario|semanal|mensual|mensal",
+    "周沉降|月沉降|日沈下|금일|금주|일간|주간|월간|일침하|diario|semanal|mensual|mensal|"
+    "24h|24 h|当天|期间沉降|期間沈下|天沉降|小时沉降|기간침하|periode|periodo",
     "rate": "rate|rates|velocity|speed|per day|per week|per month|速率|速度|속도|snelheid|"
     "zettingssnelheid|velocidad|tasa|velocidade|taxa",
     "previous": "previous|prev|last|上次|上期|上周|上月|前次|前回|전회|vorige|anterior",
@@ -72,7 +80,8 @@ WORDS = {
     "埋设|安装|开始|预测|设计|最终|残余|剩余|工后|预警|报警|控制值|允许|差异|固结度|仪器高|视线高|"
     "高差|改正|打印|报告|填报|温度|天气|荷载|初期|設置|予測|設計|最終|残留|器械高|초기|"
     "설치|예측|설계|최종|잔류|기계고|nulmeting|restzetting|eindzetting|prognose|"
-    "inicial|previsto|instalacion|instalacao",
+    "inicial|previsto|instalacion|instalacao|benchmark level|benchmark elevation|benchmark rl|"
+    "calibrated|calibration|检定|校准|开工|volume|count|layers|数量|台数|层数|方量",
     "summary": "average|avg|mean|max|maximum|min|minimum|sum|totals|subtotal|σ|∑|平均|最大|最小|"
     "合计|合計|小计|总计|평균|최대|최소|합계|gemiddeld|gemiddelde|promedio|media|maximo|suma|soma",
     # Another instrument's record, which often shares the workbook.
@@ -92,6 +101,7 @@ WORDS = {
 WHOLE = {
     "t": "time",
     "s": "settlement",
+    **dict.fromkeys(["σs", "∑s", "σδs", "∑δs", "σδh", "∑δh"], "cumulative"),
     "z": "level",
     "e": "x",
     "este": "x",
@@ -131,12 +141,15 @@ UNITS = {
     "0.01mm": "0.01mm|0.01 mm",
     "cm": "cm|centimetres|centimeters|厘米|公分",
     "m": "m|metre|metres|meter|meters|metros|米|公尺|mpd|mcd|mod|maod|mahd|mrl|masl|msnm|m nap|"
-    "mnap|m+nap|nap|m t.o.v. nap|el.m|el. m|t.p.m",
+    "mnap|m+nap|nap|m t.o.v. nap|el.m|el. m|t.p.m|m.s.n.m.|m.s.n.m",
     "ft": "ft|feet",
     "in": "in|inch|inches",
     "kPa": "kpa|kn/m2|千帕",
     "MPa": "mpa",
     "bar": "bar",
+    "mmHg": "mmhg",
+    "t/m2": "t/m2|tf/m2|ton/m2",
+    "m3": "m3",
     "d": "d|day|days|天|日|일|dagen|dias",
     "h": "h|hr|hrs|hours|小时",
     "weeks": "week|weeks|周",

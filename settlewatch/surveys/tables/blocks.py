@@ -130,7 +130,7 @@ def _fits(headings: list[Heading], below: _Below, earlier: list[Heading] | None)
     if len(dates) > 1 or serials > 1:
         return serials > 1 or any(heading.date for heading in named)
     plates = [i for i, role in enumerate(roles) if role == "plate" and below.filled[i]]
-    if plates:
+    if plates and not below.dates[plates[0]]:
         again = earlier is not None and earlier[plates[0]].role == "plate"
         return again or any(h.role not in (None, "plate") or h.date or not h.rest for h in named)
     return _fits_without_keys(named, len(over_numbers), below, earlier is None)

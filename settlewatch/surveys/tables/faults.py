@@ -14,9 +14,7 @@ def faulty_rows(
     grid: Grid, block: Block, rows: Indices, series: list[Series], plates: Indices
 ) -> dict[int, str]:
     """The reason for each such row, by its position in `rows`."""
-    faults = {}
-    for i in _unsurveyed(grid, rows, series, plates).tolist():
-        faults[i] = tr("The row has no level, and its settlement only repeats the one before.")
+    faults: dict[int, str] = {}
     if grid.widths is None:
         return faults
     for i in _shifted(grid, grid.widths, block, rows).tolist():
@@ -60,47 +58,33 @@ def _is_cut(
     if not grid.cut_short or rows[-1] != len(widths) - 1 or len(rows) < 2:
         return False
     column = int(widths[-1]) - 1
-    if widths[-1] < widths[rows[-21:-1]].min():
+    recent = rows[-21:-1]
+    # Someone typing leaves off the last fields if they are mostly empty, as the remark is.
+    if widths[-1] < widths[recent].min() and grid.codes[recent, column + 1 :].any(1).mean() > 0.5:
         return True
-    if all(column != c.index for one in series for c in one.columns.values() if c.role != "remark"):
-        return False
+    read = {c.index: c for one in series for c in one.columns.values() if c.role != "remark"}
     last, *above = grid.lookup(grid.codes[rows[:-22:-1], column])
     above = [cell for cell in above if re.search(r"\d$", cell)]
-    if not last or not above:
+    if column not in read or not last or not above:
         return False
-    if last.endswith((".", ",")) or (
-        len(above) > 2 and _decimals(last) < min(map(_decimals, above))
-    ):
-        return True
     own = rows[:-1][plates[:-1] == plates[-1]]
-    before = grid.lookup(grid.codes[own[-1:], column]) if len(own) else []
-    # 175 cut to 17, though not 100 followed by 99.
-    digits = re.match(r"-?(\d+)", before[0]) if before else None
-    whole = re.fullmatch(r"-?(\d+)", last)
-    return bool(
-        digits
-        and whole
-        and len(digits[1]) < 16
-        and len(whole[1]) < len(digits[1])
-        and 3 * int(whole[1]) < int(digits[1])
-    )
+    before = grid.lookup(grid.codes[own[-1:], column])[0] if len(own) else ""
+    return _is_half_a_number(last, before, above, read[column].heading.unit)
+
+
+def _is_half_a_number(last: str, before: str, above: list[str], unit: str | None) -> bool:
+    """`before` is the same plate's last reading, and `above` are the column's latest cells."""
+    usual_decimals = min(map(_decimals, above))
+    whole, digits = re.fullmatch(r"-?(\d{1,15})", last), re.match(r"-?(\d{1,15})", before)
+    if whole and digits:
+        now, then = int(whole[1]), int(digits[1])
+        if len(whole[1]) < len(digits[1]) and 3 * now < then:
+            return True  # 175 cut to 17, though not 100 followed by 99
+        if unit == "mm" and usual_decimals == 1 and now >= then > 1:
+            return False  # 13 after 12.5: people leave off ".0", and a cut would cost under 1 mm
+    return last.endswith((".", ",")) or (len(above) > 2 and _decimals(last) < usual_decimals)
 
 
 def _decimals(cell: str) -> int:
     found = re.search(r"[.,](\d*)$", cell)
     return len(found[1]) if found else 0
-
-
-def _unsurveyed(grid: Grid, rows: Indices, series: list[Series], plates: Indices) -> Indices:
-    """A formula copied down past the last survey shows a plate that has stopped."""
-    columns = series[0].columns
-    levels = [columns[role].index for role in ("level", "rod_top") if role in columns]
-    if len(series) > 1 or "settlement" not in columns or not levels:
-        return np.array([], np.intp)
-    order = np.argsort(plates, kind="stable")
-    settled = grid.codes[rows[order], columns["settlement"].index]
-    levelled = (grid.kinds[grid.codes[rows[order, None], levels]] == Kind.NUMBER).any(axis=1)
-    ever = np.bincount(plates[order], levelled)[plates[order]] > 1
-    repeats = (settled[1:] == settled[:-1]) & (plates[order][1:] == plates[order][:-1])
-    unsurveyed = repeats & ever[1:] & ~levelled[1:] & (grid.kinds[settled[1:]] == Kind.NUMBER)
-    return np.compress(unsurveyed, order[1:])

@@ -39,11 +39,8 @@ def header_rows(grid: Grid, anchor: int, first: int, end: int) -> range:
     """The rows round `anchor`, from `first` and before `end`, that make up one header."""
     cells = grid.row(anchor)
     filled = [i for i, cell in enumerate(cells) if cell]
-    keys = [
-        i
-        for i in filled
-        if read_heading(cells[i]).role in _KEYS and not read_heading(cells[i]).rest
-    ]
+    headings = {i: read_heading(cells[i]) for i in filled}
+    keys = [i for i, h in headings.items() if h.role in _KEYS and not h.rest and not h.date]
     top, bottom = anchor, anchor + 1
     while bottom < min(end, anchor + 1 + _MOST_ROWS_EACH_WAY):
         if not _continues(grid.row(bottom), cells, keys):
@@ -133,7 +130,10 @@ def _continues(row: list[str], anchor: list[str], keys: list[int]) -> bool:
 def _spans(row: list[str], below: list[str], keys: list[int], first_filled: int) -> bool:
     """Whether a row above the header is its upper level, and no line of the title."""
     cells = [cell for cell in dict.fromkeys(row) if cell]
-    if not cells or any(re.search("[:：]", cell) and kind_of(cell) != Kind.DATE for cell in cells):
+    labelled = [c for c in cells if re.search("[:：]", c) and kind_of(c) != Kind.DATE]
+    # "Date: ..." over each survey's columns repeats its label, and a title block does not.
+    labels = {re.split("[:：]", cell)[0] for cell in labelled}
+    if not cells or (labelled and not len(labels) == 1 < len(labelled)):
         return False
     named = [cell for cell in below if cell]
     if len(set(named)) < len(named) and len(cells) > 1:

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from settlewatch.language import tr
-from settlewatch.surveys.headings import Heading, column_word
+from settlewatch.surveys.headings import Heading, column_word, read_heading
 from settlewatch.surveys.source import NotPlateData, Source
 from settlewatch.surveys.tables.blocks import Block
 from settlewatch.surveys.tables.grid import Grid, Kind, kind_of
@@ -29,8 +29,20 @@ def zbase_block(grid: Grid) -> Block | None:
         return None
     rows = [grid.row(i) for i in np.flatnonzero(grid.codes.any(axis=1))[:_SAMPLE_ROWS]]
     matches = sum(map(_is_zbase, rows))
-    has_header = any(kind_of(cell) == Kind.KEY for row in rows for cell in row[:2])
-    return _block(grid, _ZBASE_COLUMNS) if 2 * matches > len(rows) and not has_header else None
+    headers = [row for row in rows if Kind.KEY in map(kind_of, row[:2])]
+    is_export = 2 * matches > len(rows) - len(headers) and all(map(_is_zbase_header, headers))
+    return _block(grid, _ZBASE_COLUMNS) if is_export else None
+
+
+def _is_zbase_header(row: list[str]) -> bool:
+    """A header that someone added, and that says nothing against the export's own columns."""
+    headings = [read_heading(cell) for cell in row]
+    status, settlement, fill, x, y = (headings[i].role for i in (2, 6, 7, 9, 10))
+    return (
+        (status, fill, x, y) == ("remark", "fill", "x", "y")
+        and (settlement == "settlement" or "displacement" in row[6].lower())
+        and all(heading.unit in (None, "m") for heading in headings)
+    )
 
 
 def _is_zbase(row: list[str]) -> bool:

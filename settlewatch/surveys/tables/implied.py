@@ -16,7 +16,7 @@ METRES = {
     "ft": 0.3048,
     "in": 0.0254,
 }
-KILOPASCALS = {"kPa": 1.0, "MPa": 1000.0, "bar": 100.0}
+KILOPASCALS = {"kPa": 1.0, "MPa": 1000.0, "bar": 100.0, "mmHg": 0.133322, "t/m2": 9.80665}
 _ANY_QUANTITY = 'quantity = "settlement" / "level" / "fill" / "ground" / "vacuum"'
 
 

@@ -14,6 +14,10 @@ def time_keys(columns: list[Column], source: Source) -> dict[str, Column]:
     for column in columns:
         if role := _time_role(column):
             by_role.setdefault(role, []).append(column)
+    # In a wide table's corner, "Plate" labels the names beside it and not the dates below.
+    corner = [c for c in columns[:1] if c.role in ("plate", "number") and c.holds == Kind.DATE]
+    if corner and "date" not in by_role and any(looks_like_name(c.heading.rest) for c in columns):
+        by_role["date"] = corner
     keys = {}
     for role, found in by_role.items():
         best, *rivals = sorted(found, key=_doubt)

@@ -18,6 +18,7 @@ from settlewatch.surveys.tables.blocks import Block
 from settlewatch.surveys.tables.cross_checks import checked
 from settlewatch.surveys.tables.faults import faulty_rows
 from settlewatch.surveys.tables.grid import Codes, Grid, Indices, Mask
+from settlewatch.surveys.tables.histories import doubt_changes, unsurveyed
 from settlewatch.surveys.tables.keys import cell_plates, cell_times
 from settlewatch.surveys.tables.layout import Layout
 from settlewatch.surveys.tables.measures import Measurer
@@ -95,7 +96,13 @@ def melt(grid: Grid, block: Block, layout: Layout, source: Source, export: Expor
     rejects.of_keys(taken & ~faulty & undated, taken & ~faulty & nameless & ~undated)
     rejects.of_cells(cells.unreadable & ~faulty & ~undated, cells.codes)
     rejects.of_columns(passed_over)
+    rejects.of_unread_loads()
     taken &= ~(faulty | undated | nameless)
+    settled_mm = np.where(taken, cells.numbers["settlement"], np.nan)
+    by_formula = unsurveyed(measurer, series, settled_mm, plates, times)
+    rejects.of_unsurveyed(by_formula)
+    taken &= ~by_formula
+    doubt_changes(measurer, series, np.where(taken, settled_mm, np.nan), plates, times)
     events = logs.logged_events(grid, rows, series, export.status_events).ravel()
     events = logs.carried_forward(events, (read & taken).ravel(), plates.ravel(), times.ravel())
     at = np.flatnonzero(taken)

@@ -14,6 +14,7 @@ from settlewatch.surveys.tables.layout import Layout
 from settlewatch.surveys.tables.title import Title
 
 _PIEZOMETER_NAME = r"(PZ|PP|PWP|PW|VWP|VW|U|KY|KX)[-_ ]?\d"
+_LOAD = r"(surcharge |applied |total |堆载|累计)?(load|荷载|荷載|荷重|하중|belasting|carga)"
 _READ = (*READINGS, *LOADS, "rod_length", "x", "y", "remark")
 
 
@@ -35,7 +36,7 @@ class Series:
 def find_series(layout: Layout, title: Title, source: Source) -> tuple[list[Series], list[Column]]:
     """What to read, and the columns of numbers that could be plates but were not taken."""
     values, passed_over = _explained(layout, title, source)
-    values = _under_one_name(values)
+    values = _with_running_totals(_under_one_name(values))
     groups: dict[tuple[str, str], list[Column]] = {}
     assumed = set()
     for column in values:
@@ -121,9 +122,30 @@ def _under_one_name(values: list[Column]) -> list[Column]:
     return [replace(c, plate=name) for c in values] if name[0].isalpha() else values
 
 
+def _with_running_totals(values: list[Column]) -> list[Column]:
+    """Alone, 本周累计 may be the week's sum. Beside 上周累计 it is the total so far."""
+    if not any({"previous", "cumulative"} <= column.heading.meanings for column in values):
+        return values
+    return [
+        replace(c, heading=replace(c.heading, meanings=c.heading.meanings - {"period"}))
+        if "cumulative" in c.heading.meanings
+        else c
+        for c in values
+    ]
+
+
+def is_unread_load(column: Column) -> bool:
+    """Whether it is a surcharge given as a pressure or a volume, which says no height."""
+    heading = column.heading
+    if column.role in ("fill", "ground"):
+        return heading.unit not in (None, *METRES)
+    is_load = column.role != "vacuum" and re.match(_LOAD, heading.text, re.I)
+    return bool(is_load) and heading.unit in KILOPASCALS and not heading.chosen
+
+
 def _is_usable(column: Column) -> bool:
-    if column.role in ("fill", "ground") and column.heading.unit in KILOPASCALS:
-        return False  # a pressure, which says no height
+    if is_unread_load(column):
+        return False
     if column.role in ("x", "y", *LOADS) and column.holds not in (Kind.NUMBER, Kind.BLANK):
         return False
     return column.role in _READ
@@ -192,10 +214,9 @@ def _sharing_loads(series: list[Series]) -> list[Series]:
 
 def _refuse_without_readings(layout: Layout, series: list[Series], source: Source) -> None:
     """A table of loads or positions is welcome, unless it seems to hold readings as well."""
-    for column in layout.values:
-        if column.role in ("increment", "rate"):
-            setting = f'headers = {{ "{column.heading.text}" = "settlement" }}'
-            raise not_cumulative(column.heading.text, setting, source)
+    if changes := [c.heading for c in layout.values if c.role in ("increment", "rate")]:
+        text = min(changes, key=lambda heading: "cumulative" not in heading.meanings).text
+        raise not_cumulative(text, f'headers = {{ "{text}" = "settlement" / "level" }}', source)
     unknown = [
         c
         for c in layout.values

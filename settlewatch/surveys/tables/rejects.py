@@ -12,6 +12,7 @@ from settlewatch.surveys.tables.blocks import Block
 from settlewatch.surveys.tables.column import Column
 from settlewatch.surveys.tables.grid import Codes, Grid, Indices, Kind, Mask
 from settlewatch.surveys.tables.layout import Layout
+from settlewatch.surveys.tables.quantities import is_unread_load
 
 _LONGEST_QUOTE = 80
 
@@ -34,6 +35,15 @@ class Rejects:
             self._add(
                 reason, i, 0 if "plate" in self.layout.keys or self.plates.shape[1] == 1 else None
             )
+
+    def of_unsurveyed(self, cells: Mask) -> None:
+        """Reject what a formula shows where no level was entered."""
+        reason = tr(
+            "There is no level, and the settlement is only what a formula makes of the blank. "
+            "Enter the level, or clear the settlement."
+        )
+        for i, j in np.argwhere(cells).tolist():
+            self._add(reason, i, j)
 
     def of_keys(self, undated: Mask, nameless: Mask) -> None:
         """Reject readings with no date or no plate. Totals and other footers are no readings."""
@@ -74,6 +84,17 @@ class Rejects:
                 heading=column.heading.text,
             )
             self.found.append(Reject(reason, self.block.header.stop or None, self.source.sheet))
+
+    def of_unread_loads(self) -> None:
+        """Say so where a load is there and is not used."""
+        for column in filter(is_unread_load, self.layout.values):
+            reason = tr(
+                '"{heading}" was not read: a surcharge is read as a height in m. Give a load in '
+                "kPa under [[zones.stages]] in project.toml.",
+                heading=column.heading.text,
+            )
+            if column.holds == Kind.NUMBER:
+                self.found.append(Reject(reason, self.block.header.stop or None, self.source.sheet))
 
     def in_order(self) -> list[Reject]:
         """Top to bottom."""

@@ -92,7 +92,8 @@ def _label(text: str, role: str, layout: Layout, source: Source) -> Heading | No
     if text.isascii() and looks_like_name(text) and " " not in text:
         return None
     heading = read_heading(text)
-    is_footer = not heading.rest and heading.meanings & {"summary", "cumulative", "remark"}
+    footers = {"summary", "cumulative", "remark", *(() if layout.timed else ("other",))}
+    is_footer = not heading.rest and heading.meanings & footers
     if (
         is_footer
         or text.rstrip().endswith((":", "："))

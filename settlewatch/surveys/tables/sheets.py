@@ -13,6 +13,7 @@ from settlewatch.surveys.source import NotPlateData, Source
 from settlewatch.surveys.survey import Reject, Survey
 from settlewatch.surveys.tables.blocks import Block, find_blocks
 from settlewatch.surveys.tables.combine import combine
+from settlewatch.surveys.tables.day_headings import with_day_headings
 from settlewatch.surveys.tables.delimited import text_grid
 from settlewatch.surveys.tables.grid import Grid, Kind
 from settlewatch.surveys.tables.headerless import ZBASE, named_block, zbase_block
@@ -24,6 +25,10 @@ from settlewatch.surveys.tables.workbook import is_workbook, workbook_grids
 from settlewatch.surveys.tables.years import with_years
 
 _FIELD_BOOK_ROWS = 30
+
+
+class _NoTable(NotPlateData):
+    """A cover or an empty sheet. Any other sheet's error tells the user more."""
 
 
 @dataclass
@@ -63,7 +68,7 @@ def _survey(found: _Found, source: Source) -> Survey:
         errors += _missed_plates(found, pd.concat(frames), source)
     if not any(map(len, frames)) and (errors or not (rejects or found.field_books)):
         if errors or found.errors:
-            raise (errors or found.errors)[0][1]
+            raise min((e for _, e in errors or found.errors), key=lambda e: isinstance(e, _NoTable))
         raise source.error(tr("it has no readings yet."))
     rejects += [
         Reject(reason, sheet=sheet)
@@ -99,7 +104,7 @@ def _sheet(grid: Grid, source: Source) -> _Found:
             )
         ):
             return _Found(field_books=[book])
-        grid = with_years(grid, source)
+        grid = with_day_headings(with_years(grid, source), source)
         if not source.options.columns and (export := zbase_block(grid)):
             return _tables(grid, [export], source, ZBASE)
         blocks = find_blocks(grid, source)
@@ -142,13 +147,14 @@ def _tables(grid: Grid, blocks: list[Block], source: Source, export: Export) -> 
 
 
 def _no_header(grid: Grid, source: Source) -> SurveyError:
-    if not (grid.kinds == Kind.NUMBER).any():
-        return source.error(tr("it has no readings yet."), kind=NotPlateData)
+    is_blank_form = (grid.kinds == Kind.KEY).any() or not grid.codes.any()
+    if is_blank_form and not (grid.kinds == Kind.NUMBER).any():
+        return source.error(tr("it has no readings yet."), kind=_NoTable)
     return source.error(
         tr(
             "no header such as plate, date, settlement_mm was found. Add one, or name the "
             "columns in the settings."
         ),
         'columns = ["plate", "date", "settlement_mm"]',
-        NotPlateData,
+        _NoTable,
     )

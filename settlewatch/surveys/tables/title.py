@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
-from settlewatch.names import tidy_name
+from settlewatch.language import tr
+from settlewatch.names import name_key, tidy_name
 from settlewatch.surveys.dates import find_dates
 from settlewatch.surveys.headings import LOADS, Heading, looks_like_name, read_heading
 from settlewatch.surveys.source import Source
@@ -19,6 +20,7 @@ _UNNAMED_SHEET = (
 )
 _UNNAMED_FILE = r"(book|workbook|工作簿|map|libro|pasta|export|data|survey)[ _-]?\d+"
 _A_REPORT = r"report|record|monitor|survey|reading|data|week ?\d|报|報|记录|观测|监测"
+_A_SIZE = r"\d ?[cm]?m? ?[×x*] ?\d"
 _BETWEEN_PAIRS = r"\s{2,}|[;；，\n\u3000]|, |\s(?=[\u2e80-\ud7ff]+ ?[:：])"
 
 
@@ -53,11 +55,14 @@ class Title:
     @cached_property
     def plate(self) -> str:
         """The name beside a label such as "Plate No."."""
-        for label, value in self.pairs:
-            heading = read_heading(label)
-            if heading.role == "plate" and not heading.rest and "benchmark" not in label.lower():
-                return tidy_name(re.sub(r"\s*[(（].*", "", value) or value)
-        return ""
+        names = [
+            tidy_name(re.sub(r"\s*[(（].*", "", value) or value)
+            for label, value in self.pairs
+            if _is_label(label, "plate") and "benchmark" not in label.lower()
+        ]
+        names = [name for name in names if not re.search(_A_SIZE, name)]
+        # "测点位置: 路中" may stand before the plate's number.
+        return min(names, key=lambda name: not looks_like_name(name), default="")
 
     @cached_property
     def names(self) -> list[str]:
@@ -69,6 +74,7 @@ class Title:
             about_one = words & {"settlement", "plate"} and "zone" not in words
             if alone or about_one or (not words and _mentions_plate(text)):
                 names.append(text if alone else name_in(text))
+        names += [name_in(value) for label, value in self.pairs if _is_label(label, "number")]
         return [name for name in names if re.search("[A-Za-z测点#]", name)]
 
     @cached_property
@@ -141,6 +147,8 @@ def claim_in(text: str) -> Claim | None:
 def plate_of(title: Title, source: Source, for_load: bool = False) -> str:
     """The plate of a table that has no column of names."""
     if stated := next((outer.plate for outer in title.chain() if outer.plate), ""):
+        if not title.outer:
+            _refuse_stale_title(stated, source)
         return next((name for name in title.names if not title.plate), stated)
     if source.options.plate:
         return tidy_name(source.options.plate)
@@ -151,12 +159,28 @@ def plate_of(title: Title, source: Source, for_load: bool = False) -> str:
         "" if re.fullmatch(_UNNAMED_FILE, source.stem, re.I) else name_in(source.stem),
     ]
     # Among several tables on a sheet, only the title can tell one plate from the next.
-    named = [name for name in (in_title + outside if title.outer else outside + in_title) if name]
+    # Sheets 1, 2, 3 are only numbered.
+    title_first = title.outer or sheet.strip().isdigit()
+    named = [name for name in (in_title + outside if title_first else outside + in_title) if name]
     if for_load:
         return named[0] if named else ""
     whole = [tidy_name(sheet)] if sheet and not read_heading(sheet).meanings else []
     names = [*named, *whole, source.stem, *source.stem.split(), *source.stem.split("_")]
     return next(filter(source.is_plate, names), names[0]) if source.is_plate else names[0]
+
+
+def _refuse_stale_title(stated: str, source: Source) -> None:
+    """A sheet copied for the next plate often keeps the last one's title."""
+    outside = sheet_plate(source.sheet or source.stem)
+    one, other = (re.split(r"0*(\d+)", name_key(name)) for name in (stated, outside))
+    if one != other and one[::2] == other[::2] and one[0]:
+        raise source.error(
+            tr(
+                "it is named {outside}, and its title says {stated}. Correct one of them.",
+                outside=outside,
+                stated=stated,
+            )
+        )
 
 
 def sheet_plate(sheet: str) -> str:
@@ -175,6 +199,11 @@ def name_in(text: str) -> str:
         numbered = [word for word in numbered if not re.fullmatch(r"(19|20)\d\d|v\d", word)]
         rest = numbered[0] if len(numbered) == 1 else ""
     return rest if looks_like_name(rest) else ""
+
+
+def _is_label(text: str, role: str) -> bool:
+    heading = read_heading(text)
+    return heading.role == role and not heading.rest
 
 
 def _mentions_plate(text: str) -> bool:
