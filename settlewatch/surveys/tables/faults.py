@@ -60,7 +60,8 @@ def _is_cut(
     column = int(widths[-1]) - 1
     recent = rows[-21:-1]
     # Someone typing leaves off the last fields if they are mostly empty, as the remark is.
-    if widths[-1] < widths[recent].min() and grid.codes[recent, column + 1 :].any(1).mean() > 0.5:
+    is_short = widths[-1] < widths[recent].min()
+    if is_short and grid.codes[recent, column + 1 :].any(1).mean() > 0.5:
         return True
     read = {c.index: c for one in series for c in one.columns.values() if c.role != "remark"}
     last, *above = grid.lookup(grid.codes[rows[:-22:-1], column])
@@ -69,10 +70,11 @@ def _is_cut(
         return False
     own = rows[:-1][plates[:-1] == plates[-1]]
     before = grid.lookup(grid.codes[own[-1:], column])[0] if len(own) else ""
-    return _is_half_a_number(last, before, above, read[column].heading.unit)
+    lenient = read[column].heading.unit == "mm" and not is_short
+    return _is_half_a_number(last, before, above, lenient)
 
 
-def _is_half_a_number(last: str, before: str, above: list[str], unit: str | None) -> bool:
+def _is_half_a_number(last: str, before: str, above: list[str], lenient: bool) -> bool:
     """`before` is the same plate's last reading, and `above` are the column's latest cells."""
     usual_decimals = min(map(_decimals, above))
     whole, digits = re.fullmatch(r"-?(\d{1,15})", last), re.match(r"-?(\d{1,15})", before)
@@ -80,7 +82,7 @@ def _is_half_a_number(last: str, before: str, above: list[str], unit: str | None
         now, then = int(whole[1]), int(digits[1])
         if len(whole[1]) < len(digits[1]) and 3 * now < then:
             return True  # 175 cut to 17, though not 100 followed by 99
-        if unit == "mm" and usual_decimals == 1 and now >= then > 1:
+        if lenient and usual_decimals == 1 and now >= then > 1:
             return False  # 13 after 12.5: people leave off ".0", and a cut would cost under 1 mm
     return last.endswith((".", ",")) or (len(above) > 2 and _decimals(last) < usual_decimals)
 

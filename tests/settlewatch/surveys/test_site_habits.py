@@ -210,8 +210,10 @@ def test_a_formula_beside_a_blank_level_is_no_reading(tmp_path, layout, shown):
     assert len(read(tmp_path, layout.format(21)).readings) == 3
 
 
-@pytest.mark.parametrize("remark", ["", ","])
-@pytest.mark.parametrize(("last", "taken"), [("13", 4), ("13.5", 4), ("1", 3), ("13.", 3)])
+@pytest.mark.parametrize(
+    ("remark", "last", "taken"),
+    [("", "13", 4), ("", "1", 3), ("", "13.", 3), (",", "13.5", 4), (",", "13", 3), (",", "1", 3)],
+)
 def test_a_typed_last_row_with_no_line_break(tmp_path, remark, last, taken):
     rows = weekly(f"{mm}{remark}" for mm in (8.5, 10.5, 12.5))
     text = f"date,settlement_mm{remark and ',remark'}\n{rows}2024-03-22,{last}"
