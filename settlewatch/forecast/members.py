@@ -20,7 +20,7 @@ _SIZE_DRAWS, _LEVEL_DRAWS, _LEAN_DRAWS, NOISE_DRAWS = (_NORMAL[order] for order 
 _WANDER_DRAWS = _EVEN[_ORDERS[4]]
 # Relative errors in what is to come. Ground that has strayed from every curve may stray further.
 _LEAST_ERROR, _MOST_ERROR = 0.02, 0.6
-_SURPRISE_PER_WANDER, _MOST_SURPRISE = 6.0, 0.25
+_SURPRISE_PER_WANDER, _MOST_SURPRISE = 8.0, 0.25
 _MOST_LEAN = 0.5
 
 
@@ -56,7 +56,7 @@ def draw(posterior: Posterior, shape_odds: Floats) -> Members:
     doubt = posterior.doubt[trial]
     size_mm = abs(posterior.size_mm[trial] + doubt * posterior.size_error_mm[trial] * _SIZE_DRAWS)
     wander = WANDERS[posterior.sizes.wander_odds.cumsum().searchsorted(_WANDER_DRAWS)]
-    surprise = np.minimum(_SURPRISE_PER_WANDER * wander, _MOST_SURPRISE)
+    surprise = np.minimum((_SURPRISE_PER_WANDER * wander) ** 2, _MOST_SURPRISE)
     error = np.sqrt((doubt * posterior.lean_error) ** 2 + surprise**2 + _LEAST_ERROR**2)
     lean = np.minimum(np.maximum(posterior.lean[trial], -_MOST_LEAN), _MOST_LEAN)
     stretch = np.exp(lean + np.minimum(error, _MOST_ERROR) * _LEAN_DRAWS)

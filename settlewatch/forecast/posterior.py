@@ -133,8 +133,8 @@ def _tabulate(window: Window, scatter: Scatter) -> Floats:
 
 
 def _judge_scatter(table: Floats, steps_mm: Floats, scatter: Scatter) -> Sizes:
-    """Fit every third shape as if the scatter were usual, and see what the best leave over."""
-    table, precision = table[::3].copy(), scatter.precision(3, 0.02)
+    """Fit a sample of shapes as if the scatter were usual, and see what the best leave over."""
+    table, precision = table[shapes().sample], scatter.precision(3, 0.02)
     step = _improve(table, steps_mm, precision, _scan(table, steps_mm, precision)[0])
     best = (step.misfit_mm**2 @ precision + _rate_cost(step.place)).argsort()[:4]
     return scatter.sizes(step.misfit_mm[best], step.curve[best[0]], step.slope_mm[best[0]])

@@ -29,6 +29,7 @@ class Shapes(NamedTuple):
         shifted: `shifted[shape, place]` is the same on the whole ladder, for that time constant.
         staged: This many come first and respond to every lift. The rest start at full load, for
             ground that is not linear and for lifts that are wrongly recorded.
+        sample: Fewer shapes that still span every family, for a first look.
     """
 
     weights: Floats
@@ -36,6 +37,7 @@ class Shapes(NamedTuple):
     log_prior: Floats
     family: tuple[str, ...]
     staged: int
+    sample: ladder.Indices
 
 
 def _drained(vertical: float) -> Modes:
@@ -111,4 +113,6 @@ def shapes() -> Shapes:
     weights = np.array(on_rungs)
     padded = np.pad(weights, ((0, 0), (ladder.LAST_PLACE, ladder.LAST_PLACE)))
     shifted = sliding_window_view(padded, len(ladder.DECAY_PER_DAY), axis=1)[:, ::-1].copy()
-    return Shapes(weights, shifted, np.log(prior), family, sum(len(m) for _, _, m in staged))
+    sample = np.flatnonzero([i % 3 == 0 or weight >= 0.02 for i, weight in enumerate(prior)])
+    staged_count = sum(len(members) for _, _, members in staged)
+    return Shapes(weights, shifted, np.log(prior), family, staged_count, sample)
