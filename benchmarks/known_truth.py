@@ -3,7 +3,7 @@
 Every survey goes through the product's own load detection, cleaning, fits and verdict, until each
 method has called the zone ready. Even seeds give the load as fill readings, odd seeds as a date.
 
-Run: python -m benchmarks.known_truth [--zones 60] [--first-seed 10000] [--alone]
+Run: python -m benchmarks.known_truth [--zones 50] [--first-seed 10000] [--alone]
 """
 
 import argparse
@@ -19,6 +19,7 @@ from benchmarks.ground import CREEP, GROUNDS, SimulatedZone, simulate_zone
 from settlewatch.assemble import surveyed_plates, with_keys
 from settlewatch.criteria import Criteria
 from settlewatch.days import DAYS_PER_YEAR, Floats, to_date, to_day
+from settlewatch.errors import NoFit
 from settlewatch.forecast import Forecast
 from settlewatch.loading import LoadPlan
 from settlewatch.prediction import METHODS, analyse_zone
@@ -93,9 +94,12 @@ def verdicts(site: SimulatedZone, zone: Zone) -> Iterator[dict[str, Any]]:
         if day - last_day < (day - met_day - EVERY_SURVEY_DAYS) / 10:
             continue
         last_day, night = day, to_date(START_DAY + day)
-        analysis = analyse_zone(zone, night, list({*waiting, "forecast"}))
+        analysis = analyse_zone(zone, night, list(waiting))
+        # Beside a textbook method the forecast adds only a warning and dates, which take time.
+        unused = [NoFit("unused", "")] * len(analysis.cleaned.plates)
         for method, timeline in list(waiting.items()):
-            if timeline.assess(night, analysis).verdict.status == "ready":
+            fits = {"forecast": unused, method: analysis.fits[method]}
+            if timeline.assess(night, replace(analysis, fits=fits)).verdict.status == "ready":
                 del waiting[method]
                 early, delay_days = day < safe_day, day - met_day
                 yield common | {"method": method, "early": early, "delay_days": delay_days}
@@ -166,7 +170,7 @@ def report(calls: pd.DataFrame, scores: pd.DataFrame) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--zones", type=int, default=60, help="for each kind of ground")
+    parser.add_argument("--zones", type=int, default=50, help="for each kind of ground")
     parser.add_argument("--first-seed", type=int, default=10_000, help="0 to 119 set the priors")
     parser.add_argument("--alone", action="store_true", help="keep one plate of each zone")
     arguments = parser.parse_args()

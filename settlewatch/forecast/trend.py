@@ -9,12 +9,13 @@ from settlewatch.methods.curve import not_settling, not_slowing
 
 _ORDINARY_SCATTER_MM = 6.0
 _LEAST_SCATTER_MM = 0.1
+_REST_DAYS, _REST_SHARE = 45, 0.01
 
 
 def check_slowing(window: Window) -> bool:
-    """Fit a parabola, and say whether it bends the right way by more than its scatter explains.
+    """Fit a parabola, and say whether the plate is seen to be slowing or to have stopped.
 
-    False is a plate that has hardly moved, or one too irregular to tell.
+    False is a record too short or too irregular to tell.
 
     Raises:
         NoFit: The plate is rising, is speeding up, or follows a straight line closely.
@@ -31,12 +32,12 @@ def check_slowing(window: Window) -> bool:
     misfit_mm2 = float(np.vdot(centred_mm, centred_mm)) - line_mm**2 - bend_mm**2
     scatter_mm = math.sqrt(max(misfit_mm2 / (len(mm) - 3), _LEAST_SCATTER_MM**2))
     gain_mm = line_mm / line_size
-    moving = abs(line_mm) > 4 * scatter_mm and abs(gain_mm) > max(10, 0.01 * abs(mm[-1]))
+    moving = abs(line_mm) > 4 * scatter_mm and abs(gain_mm) > max(10, 0.005 * abs(mm[-1]))
     if mm[-1] <= 0 or (moving and gain_mm < 0):
         raise not_settling()
     # The second test: the rate has dropped by at least 2% of its mean.
-    if bend_mm < -2.5 * scatter_mm and -2 * bend_mm / bend_size > 0.02 * gain_mm:
+    if bend_mm < -3 * scatter_mm and -2 * bend_mm / bend_size > 0.02 * gain_mm:
         return True
     if moving and (scatter_mm < _ORDINARY_SCATTER_MM or bend_mm > 4 * scatter_mm):
         raise not_slowing()
-    return False
+    return bool(window.end_day - window.start_day >= _REST_DAYS and gain_mm < _REST_SHARE * mm[-1])

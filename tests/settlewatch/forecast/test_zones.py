@@ -1,0 +1,73 @@
+import numpy as np
+import pytest
+
+from benchmarks.ground import GROUNDS, simulate_zone
+from settlewatch.errors import NoFit
+from settlewatch.forecast import Forecast, forecast_zone, ladder
+from settlewatch.loading import Lift, LoadHistory
+from settlewatch.record import Record
+
+DAYS = np.arange(0, 101, 4.0)
+LOAD = LoadHistory("constant", (), 0.0)
+
+
+def plate(left, seed):
+    return Record(DAYS, 1000 - 700 * left + np.random.default_rng(seed).normal(0, 2, len(DAYS)))
+
+
+def neighbours(count):
+    return [plate(np.exp(-0.02 * DAYS), seed) for seed in range(count)]
+
+
+def test_neighbours_narrow_a_plates_interval():
+    records = neighbours(8)
+    together = forecast_zone(records, [LOAD] * 8)
+    alone = [forecast_zone([record], [LOAD])[0] for record in records]
+    widths = [sum(f.final_high_mm - f.final_low_mm for f in fits) for fits in (together, alone)]
+    assert widths[0] < 0.7 * widths[1]
+
+
+@pytest.mark.parametrize(
+    ("left", "true_pct"), [(np.exp(-0.008 * DAYS), 68.5), (1 / (1 + DAYS / 30), 83.8)]
+)
+def test_quick_neighbours_do_not_carry_a_plate_on_other_ground(left, true_pct):
+    fit = forecast_zone([*neighbours(10), plate(left, 99)], [LOAD] * 11)[-1]
+    assert fit.cautious_consolidation_pct() < true_pct + 1
+
+
+def test_a_plate_with_no_fit_keeps_its_place_and_changes_no_other():
+    records = neighbours(3)
+    fits = forecast_zone([Record(DAYS[:2], DAYS[:2]), *records], [LOAD] * 4)
+    assert isinstance(fits[0], NoFit)
+    assert [f.final_mm for f in fits[1:]] == [
+        f.final_mm for f in forecast_zone(records, [LOAD] * 3)
+    ]
+
+
+def test_simulated_ground_is_covered_and_is_not_passed_early():
+    covered, early = [], 0
+    for ground in GROUNDS:
+        for seed in range(10):
+            site = simulate_zone(ground, seed)
+            slowest = (site.true_mm / site.final_mm[:, None]).min(axis=0)
+            day = np.interp(0.88, slowest, site.days)
+            records = [Record(site.survey_days, mm).between(None, day) for mm in site.read_mm]
+            load = LoadHistory("constant", tuple(Lift(*r) for r in site.ramps), site.full_load_day)
+            fits = forecast_zone(records, [load] * len(records))
+            early += all(
+                isinstance(f, Forecast) and f.cautious_consolidation_pct() >= 90 for f in fits
+            )
+            covered += [
+                f.final_low_mm <= mm <= f.final_high_mm
+                for f, mm in zip(fits, site.final_mm, strict=True)
+                if isinstance(f, Forecast)
+            ]
+    assert early <= 1
+    assert 0.85 <= np.mean(covered) <= 0.99
+
+
+def test_the_ladder_carries_an_exponential_between_its_rungs():
+    weights = ladder.on_rungs(np.array([1.0]), np.array([1.17]))
+    days = np.linspace(0, 20_000, 50)
+    exact = np.exp(-1.17 * days / np.exp(ladder.LOG_TAUS[0]))
+    assert weights @ ladder.decay(days)[: ladder.RUNGS] == pytest.approx(exact, abs=5e-5)
