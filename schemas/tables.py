@@ -69,6 +69,7 @@ TABLES = {
         consolidation_pct=NUMBER,
         consolidation_low_pct=NUMBER,
         consolidation_high_pct=NUMBER,
+        consolidation_cautious_pct=NUMBER,
         residual_mm=NUMBER,
         life_residual_mm=NUMBER,
         life_residual_low_mm=NUMBER,

@@ -117,6 +117,7 @@ def _forecast_columns(fit: Forecast, years: float | None) -> dict[str, float]:
         "consolidation_pct": degree.mid,
         "consolidation_low_pct": degree.low,
         "consolidation_high_pct": degree.high,
+        "consolidation_cautious_pct": fit.cautious_consolidation_pct(),
         "residual_mm": life.mid if years is None else fit.residual_mm(None).mid,
         "life_residual_mm": life.mid,
         "life_residual_low_mm": life.low,

@@ -40,7 +40,7 @@ def _a5(today: date, noise: np.random.Generator) -> bytes:
     finals_mm = [495, 580, 610, 1310, 1420, 1560, 1810, 1290]
     lifts = [(-176, -166, 0.85), (-166, -160, 0.15)]
     plates = [
-        -_surveyed(days, lifts, final, noise.uniform(0.02, 0.023), noise) for final in finals_mm
+        -_surveyed(days, lifts, final, noise.uniform(0.028, 0.031), noise) for final in finals_mm
     ]
     rows: list[list[Cell]] = [
         [_date(today, day), *values]

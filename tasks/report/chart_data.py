@@ -81,7 +81,7 @@ def _series(results: Results, history: History) -> dict[str, Any]:
 def _standing(plate: Row, checks: list[Row], fits: list[Row]) -> Row:
     """A plate's place on the plan, and what its straight-line plots need."""
     degrees = [check["value"] for check in checks if check["criterion"] == CONSOLIDATION]
-    degrees += [fit["consolidation_low_pct"] for fit in fits if fit["method"] == "forecast"]
+    degrees += [fit["consolidation_cautious_pct"] for fit in fits if fit["method"] == "forecast"]
     degree_pct = _finite(degrees[0]) if degrees else None
     start, end = plate["constant_load_start"], plate["constant_load_end"]
     return {

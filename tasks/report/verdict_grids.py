@@ -168,7 +168,7 @@ def methods_grid(
             row["measured_mm"] = fit["measured_mm"]
             if method == "forecast":
                 row["interval_mm"] = _interval(fit)
-                row["low_pct"] = fit["consolidation_low_pct"]
+                row["low_pct"] = fit["consolidation_cautious_pct"]
         rows.append(row)
     columns = [*names(), Column("measured_mm", tr("Measured (mm)"), 1)]
     for method in METHODS:
@@ -179,7 +179,7 @@ def methods_grid(
     columns += [
         Column("interval_mm", tr("90% interval (mm)"), group=group, align_right=True),
         Column(
-            "low_pct", tr("U, lower bound (%)"), 1, degree_pct, group, strong=judge_by == "forecast"
+            "low_pct", tr("U, cautious (%)"), 1, degree_pct, group, strong=judge_by == "forecast"
         ),
         Column("remark", tr("Remark")),
     ]
@@ -201,7 +201,7 @@ def predictions_grid(predictions: Sequence[Row]) -> Grid:
         Column("final_mm", tr("Final (mm)"), 1),
         Column("interval_mm", tr("90% interval (mm)"), align_right=True),
         Column("consolidation_pct", "U (%)", 1, degree_pct),
-        Column("consolidation_low_pct", tr("U, lower bound (%)"), 1, degree_pct),
+        Column("consolidation_cautious_pct", tr("U, cautious (%)"), 1, degree_pct),
         Column("residual_mm", tr("Residual (mm)"), 1, residual_mm),
         Column("life_residual_mm", tr("Residual in the design life (mm)"), 1, residual_mm),
         Column("life_residual_high_mm", tr("Residual, upper bound (mm)"), 1, residual_mm),
