@@ -73,20 +73,26 @@ def settlement_checks(plate: Plate, result: Estimate | NoFit, zone: Zone) -> lis
     criteria, name, checks = zone.criteria, plate.name, []
     known = None if isinstance(result, NoFit) else result
     method = known.method if known else None
+    spare_pct, spare_mm = (known.spare_pct, known.spare_mm) if known else (0.0, 0.0)
     if limit := criteria.min_consolidation_pct:
         value = known.consolidation_pct if known else None
-        checks.append(Check(name, CONSOLIDATION, value, limit, method, 1.0))
+        checks.append(Check(name, CONSOLIDATION, value, limit, method, _slack(1.0, spare_pct)))
     if limit := criteria.max_rate_mm_per_day:
         value = rate_mm_per_day(plate.clean.record, criteria.rate_window_days)
         noise = 3 * math.sqrt(2) * plate.clean.noise_mm / criteria.rate_window_days
         checks.append(Check(name, RATE, value, limit, None, max(0.1 * limit, noise)))
     if limit := criteria.max_residual_mm:
         value = known.residual_mm if known else None
-        checks.append(Check(name, RESIDUAL, value, limit, method, 0.1 * limit))
+        checks.append(Check(name, RESIDUAL, value, limit, method, _slack(0.1 * limit, spare_mm)))
     if limit := criteria.max_service_residual_mm:
         value = service_residual_mm(plate, known, zone, known.consolidation_pct) if known else None
         checks.append(Check(name, SERVICE_RESIDUAL, value, limit, method, 0.1 * limit))
     return checks
+
+
+def _slack(usual: float, spare: float) -> float:
+    """A cautious figure jumps about, so it may slip further while the central one still passes."""
+    return min(max(usual, spare), 3 * usual)
 
 
 def service_residual_mm(plate: Plate, known: Estimate, zone: Zone, degree_pct: float) -> float:

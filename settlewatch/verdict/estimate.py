@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -19,13 +19,20 @@ _REST_READINGS = 6
 
 @dataclass(frozen=True)
 class Estimate:
-    """The figures that are held against the limits. `curve` is None for a plate at rest."""
+    """The figures that are held against the limits.
+
+    Attributes:
+        curve: None for a plate at rest.
+        spare_pct, spare_mm: By how much the forecast's central figures are better.
+    """
 
     method: str
     consolidation_pct: float
     residual_mm: float
     final_mm: float
     curve: Curve | None
+    spare_pct: float = 0.0
+    spare_mm: float = 0.0
 
 
 def estimate(plate: Plate, fits: Mapping[str, Fit], criteria: Criteria) -> Estimate | NoFit:
@@ -42,14 +49,15 @@ def estimate(plate: Plate, fits: Mapping[str, Fit], criteria: Criteria) -> Estim
             return _at_rest(plate) or fit
         estimates.append(_by(method, fit, plate, criteria.residual_years))
     worst = min(estimates, key=lambda e: e.consolidation_pct)
-    most_mm = max(e.residual_mm for e in estimates)
-    return Estimate(worst.method, worst.consolidation_pct, most_mm, worst.final_mm, worst.curve)
+    most = max(estimates, key=lambda e: e.residual_mm)
+    return replace(worst, residual_mm=most.residual_mm, spare_mm=most.spare_mm)
 
 
 def _by(method: str, fit: Curve, plate: Plate, years: float | None) -> Estimate:
     if isinstance(fit, Forecast):
         degree_pct, left_mm = fit.cautious_consolidation_pct(), fit.cautious_residual_mm(years)
-        return Estimate(method, degree_pct, left_mm, fit.final_high_mm, fit)
+        spare = fit.consolidation_pct().mid - degree_pct, left_mm - fit.residual_mm(years).mid
+        return Estimate(method, degree_pct, left_mm, fit.final_high_mm, fit, *spare)
     measured_mm = float(plate.window.settlement_mm[-1])
     degree_pct = consolidation_pct(measured_mm, fit.final_mm)
     return Estimate(method, degree_pct, residual_mm(fit, measured_mm, years), fit.final_mm, fit)
