@@ -57,6 +57,8 @@ def main(root: Path) -> None:
     show("a night of 20 plates", small, f"{small / floor:.2f} x floor")
     large = median_seconds(*night[2000], repeats=3)
     show("a night of 2,000 plates", large, f"{large / floor:.2f} x floor (target 2)")
+    seconds, _ = measure(SETTLEWATCH, "export", sites[2000])
+    show("its workbook", seconds)
     seconds, _ = measure(SETTLEWATCH, "backfill", sites[200])
     show(
         "a backfill of 200 plates over 365 nights",

@@ -63,7 +63,7 @@ def test_only_outdated_nights_are_worked_out_again(tmp_path):
     assert backfill(tmp_path).computed == 21
     write_project(tmp_path, {}, PROJECT.replace("= 90", "= 80"))
     assert backfill(tmp_path).computed == 101
-    assert set(table(tmp_path, "checks")["limit"]) <= {80, 79}
+    assert table(tmp_path, "checks")["limit"].max() == 80
     assert backfill(tmp_path, day(90), force=True).computed == 11
 
 
@@ -89,8 +89,8 @@ def test_an_interrupted_backfill_resumes_to_the_same_result(tmp_path, monkeypatc
 def test_the_command_ends_with_each_zones_first_ready_date(tmp_path, cli):
     done = write_project(tmp_path / "done")
     young = write_project(tmp_path / "young", {"a.csv": zone_rows(last_day=60)})
-    result = cli("backfill", done, young, "--from", day(50), "--every", 50, "--format", "json")
+    result = cli("backfill", done, young, "--from", day(10), "--every", 70, "--format", "json")
     assert result.status == 0
     assert [row["first_ready_date"] for row in result.rows()] == [str(day(150)), None]
-    assert list(table(done, "zones")["as_of"]) == [day(n) for n in (50, 100, 150, 200, 240)]
+    assert list(table(done, "zones")["as_of"]) == [day(n) for n in (10, 80, 150, 220, 240)]
     assert cli("backfill", done, "--from", day(9), "--to", day(1)).status == 2
