@@ -2,12 +2,8 @@
 
 import io
 import logging
-import os
 import sys
 from collections.abc import Callable, Sequence
-
-# The arrays are small, and spinning BLAS threads would only take cores from the workers.
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 from cyclopts import App, CycloptsError, Parameter
 

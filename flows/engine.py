@@ -78,7 +78,7 @@ def prefect_api(*imports: str, port: int | None = None) -> Iterator[str]:
         if server:
             stack.callback(server.stop)
         _import_quickly("prefect", *imports)
-        from prefect.settings import PREFECT_API_URL, get_current_settings, temporary_settings
+        from prefect.settings import get_current_settings
 
         if url := get_current_settings().api.url:
             if server:
@@ -89,9 +89,23 @@ def prefect_api(*imports: str, port: int | None = None) -> Iterator[str]:
             assert server is not None
             address = server.address()
             _bypass_proxy()
-            stack.enter_context(temporary_settings({PREFECT_API_URL: f"{address}/api"}))
+            stack.enter_context(_api_for_all_threads(f"{address}/api"))
         stack.callback(_flush)
         yield address
+
+
+@contextmanager
+def _api_for_all_threads(url: str) -> Iterator[None]:
+    """Prefect's own threads miss `temporary_settings`, and would start a second server."""
+    from prefect.context import refresh_global_settings_context
+
+    os.environ["PREFECT_API_URL"] = url
+    refresh_global_settings_context()
+    try:
+        yield
+    finally:
+        del os.environ["PREFECT_API_URL"]
+        refresh_global_settings_context()
 
 
 def _import_quickly(*modules: str) -> None:

@@ -37,8 +37,7 @@ def prefect_url():
     """A real Prefect server for the session. Flows and commands that run in this process use it."""
     from flows.engine import prefect_api
 
-    with prefect_api() as address, pytest.MonkeyPatch.context() as patch:
-        patch.setenv("PREFECT_API_URL", f"{address}/api")
+    with prefect_api() as address:
         yield f"{address}/api"
 
 

@@ -9,6 +9,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import httpx
+import psutil
 import pytest
 import yaml
 from prefect.flows import load_flow_from_entrypoint
@@ -189,6 +190,7 @@ def test_batches_on_worker_processes_give_identical_results(twins, monkeypatch):
         monkeypatch.setattr(module, "SMALL_SITE_PLATES", 0)
     nightly(other, day(240))
     assert_same_results(other, threads)
+    assert not any("uvicorn" in child.cmdline() for child in psutil.Process().children())
 
 
 def test_a_dask_cluster_gives_identical_results(twins, tmp_path):

@@ -6,7 +6,6 @@ import signal
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
-from contextvars import copy_context
 
 import pyarrow.parquet as pq
 import pytest
@@ -132,7 +131,7 @@ def test_a_full_disk_publishes_nothing_and_still_alerts(
 
 def test_two_runs_at_once_take_turns(site, after, prefect_url):
     with ThreadPoolExecutor(2) as pool:
-        runs = [pool.submit(copy_context().run, nightly, site, day(240)) for _ in range(2)]
+        runs = [pool.submit(nightly, site, day(240)) for _ in range(2)]
     nights = [run.result() for run in runs]
     assert sorted(len(night.alerts) for night in nights) == [0, 1]
     assert_same_results(site, after)
