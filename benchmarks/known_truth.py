@@ -3,7 +3,7 @@
 Every survey goes through the product's own load detection, cleaning, fits and verdict, until each
 method has called the zone ready. Even seeds give the load as fill readings, odd seeds as a date.
 
-Run: python -m benchmarks.known_truth [--zones 50] [--first-seed 10000] [--alone]
+Run: python -m benchmarks.known_truth [--zones 50] [--first-seed 10000] [--alone] [--methods]
 """
 
 import argparse
@@ -80,13 +80,13 @@ def goal(site: SimulatedZone) -> tuple[dict[str, float], float, float]:
     return {"max_residual_mm": limit_mm, "residual_years": LIFE_YEARS}, met_day, safe_day
 
 
-def verdicts(site: SimulatedZone, zone: Zone) -> Iterator[dict[str, Any]]:
+def verdicts(site: SimulatedZone, zone: Zone, methods: list[str]) -> Iterator[dict[str, Any]]:
     """When each method first calls the zone ready."""
     limits, met_day, safe_day = goal(site)
     met_day = max(met_day, site.full_load_day)
     waiting = {
         method: Timeline(replace(zone, criteria=Criteria(**limits, judge_by=method)))
-        for method in METHODS
+        for method in methods
     }
     common = {"ground": site.ground, "wait_days": met_day - site.full_load_day}
     last_day = -math.inf
@@ -173,6 +173,7 @@ def main() -> None:
     parser.add_argument("--zones", type=int, default=50, help="for each kind of ground")
     parser.add_argument("--first-seed", type=int, default=10_000, help="0 to 119 set the priors")
     parser.add_argument("--alone", action="store_true", help="keep one plate of each zone")
+    parser.add_argument("--methods", nargs="+", choices=METHODS, default=METHODS)
     arguments = parser.parse_args()
     calls, scores = [], []
     for ground in (*GROUNDS, CREEP):
@@ -182,7 +183,7 @@ def main() -> None:
                 by_plate = ("true_mm", "final_mm", "read_mm", "fill_m")
                 site = replace(site, **{name: getattr(site, name)[:1] for name in by_plate})
             zone = project_zone(site, with_fill=seed % 2 == 0)
-            calls += verdicts(site, zone)
+            calls += verdicts(site, zone, arguments.methods)
             scores += intervals(site, zone)
     report(pd.DataFrame(calls), pd.DataFrame(scores))
 

@@ -20,7 +20,7 @@ from settlewatch.loading.history import LoadHistory
 from settlewatch.record import Record, as_days
 
 # In a zone every plate must pass, so one plate's luck matters less than when it stands alone.
-RISK_IN_ZONE, RISK_ALONE = 0.10, 0.05
+RISK_IN_ZONE, RISK_ALONE = 0.075, 0.05
 _LEAST_PLATES = 3
 _SAMPLE = slice(4, COUNT, 8)
 
@@ -72,7 +72,7 @@ def _forecast(posterior: Posterior, odds: Floats, risk: float) -> Forecast:
         "time_constant_days": round(math.exp(log_tau), 1),
         "noise_mm": round(sizes.noise_mm, 2),
         "wander_pct": round(100 * sizes.wander, 1),
-        "risk_pct": round(100 * risk),
+        "risk_pct": round(100 * risk, 1),
     }
     return Forecast(
         final_mm,
