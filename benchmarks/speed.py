@@ -20,20 +20,21 @@ FLOOR = "from prefect import flow\nimport great_expectations\nflow(lambda: None,
 SETTLEWATCH = str(Path(sys.executable).with_name("settlewatch"))
 
 
-def measure(*command: object, memory: bool = False) -> tuple[float, float]:
-    """Seconds and, if asked for, the peak GB of the process and all its children."""
-    started, peak_bytes = time.perf_counter(), 0
+def measure(*command: object, memory: bool = False) -> tuple[float, float, float]:
+    """Seconds and, if asked for, the peak GB of the process alone and with all its children."""
+    started, own_bytes, all_bytes = time.perf_counter(), 0, 0
     with tempfile.TemporaryFile() as log:
         process = psutil.Popen(list(map(str, command)), stdout=log, stderr=log)
         while memory and process.poll() is None:
             with suppress(psutil.Error):
                 family = [process, *process.children(recursive=True)]
-                peak_bytes = max(peak_bytes, sum(p.memory_info().rss for p in family))
+                sizes = [member.memory_info().rss for member in family]
+                own_bytes, all_bytes = max(own_bytes, sizes[0]), max(all_bytes, sum(sizes))
             time.sleep(0.2)
         if process.wait():
             log.seek(0)
             raise SystemExit(log.read().decode(errors="replace"))
-    return time.perf_counter() - started, peak_bytes / 1e9
+    return time.perf_counter() - started, own_bytes / 1e9, all_bytes / 1e9
 
 
 def median_seconds(*command: object, repeats: int) -> float:
@@ -57,16 +58,16 @@ def main(root: Path) -> None:
     show("a night of 20 plates", small, f"{small / floor:.2f} x floor")
     large = median_seconds(*night[2000], repeats=3)
     show("a night of 2,000 plates", large, f"{large / floor:.2f} x floor (target 2)")
-    seconds, _ = measure(SETTLEWATCH, "export", sites[2000])
+    seconds, *_ = measure(SETTLEWATCH, "export", sites[2000])
     show("its workbook", seconds)
-    seconds, _ = measure(SETTLEWATCH, "backfill", sites[200])
+    seconds, *_ = measure(SETTLEWATCH, "backfill", sites[200])
     show(
         "a backfill of 200 plates over 365 nights",
         seconds,
         f"{seconds / floor:.2f} x floor (target 6)",
     )
-    seconds, peak_gb = measure(*night[20000], memory=True)
-    show("a night of 20,000 plates", seconds, f"{peak_gb:.2f} GB (target 3)")
+    seconds, own_gb, all_gb = measure(*night[20000], memory=True)
+    show("a night of 20,000 plates", seconds, f"{own_gb:.2f} GB, {all_gb:.2f} in all (target 3)")
     for name, base in (("the floor", floor), ("a night of 20 plates", small)):
         times = (
             f"{(seconds - base) / (large - base):.1f} x that" if large > base else "against none"

@@ -1,6 +1,7 @@
 """Names and patterns in project.toml: `*` stands for any text, `?` for one character."""
 
 import re
+from collections.abc import Iterable
 from functools import cache
 
 from settlewatch.names import name_key
@@ -12,6 +13,11 @@ def is_pattern(text: str) -> bool:
 
 def plate_matches(name: str, patterns: tuple[str, ...]) -> bool:
     return _compiled(patterns).fullmatch(name_key(name)) is not None
+
+
+def matching_keys(keys: Iterable[str], patterns: tuple[str, ...]) -> list[str]:
+    """Many times quicker than `plate_matches` on each, for names that are keys already."""
+    return list(filter(_compiled(patterns).fullmatch, keys))
 
 
 def file_matches(file: str, patterns: tuple[str, ...]) -> bool:

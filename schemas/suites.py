@@ -5,13 +5,15 @@ today's date and the project's plates are part of it.
 """
 
 from collections.abc import Collection
-from datetime import date, datetime, time
+from datetime import date
 
 import great_expectations.expectations as gxe
 from great_expectations import ExpectationSuite
 
 REQUIRED = ("plate", "date", "settlement_mm", "level_m")
-EARLIEST = datetime(1950, 1, 1)
+EARLIEST = date(1950, 1, 1)
+# Whole days before today. Great Expectations compares dates one by one, but numbers all at once.
+AGE = "age_days"
 # Wide on purpose: these catch a wrong unit or column. Odd readings are for cleaning to judge.
 RANGES = {
     "settlement_mm": (-30_000, 30_000),
@@ -36,11 +38,9 @@ def readings_suite(known_plates: Collection[str], today: date) -> ExpectationSui
             for name in RANGES
         ),
         gxe.ExpectColumnValuesToNotBeNull(column="date", meta={"check": "no_date"}),
+        gxe.ExpectColumnValuesToBeBetween(column=AGE, min_value=0, meta={"check": "future"}),
         gxe.ExpectColumnValuesToBeBetween(
-            column="date", max_value=datetime.combine(today, time.max), meta={"check": "future"}
-        ),
-        gxe.ExpectColumnValuesToBeBetween(
-            column="date", min_value=EARLIEST, meta={"check": "too_old"}
+            column=AGE, max_value=(today - EARLIEST).days, meta={"check": "too_old"}
         ),
         *(
             gxe.ExpectColumnValuesToBeBetween(

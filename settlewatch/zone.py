@@ -81,7 +81,6 @@ class Plate:
 
     clean: CleanPlate
     load: LoadHistory
-    load_readings: LoadReadings
     methods: Methods
     retired: bool
 
@@ -126,9 +125,9 @@ def clean(zone: Zone, night: date) -> CleanedZone:
     for i, (load, plate) in enumerate(zip(readings, cleaned.plates, strict=True)):
         if not np.isnan(load.ground_m).all():
             loads[i] = load_history(load, zone.plan, day, plate.record)
-    plates = zip(cleaned.plates, _lend(loads, in_use), readings, surveyed, in_use, strict=True)
+    plates = zip(cleaned.plates, _lend(loads, in_use), surveyed, in_use, strict=True)
     return CleanedZone(
-        tuple(Plate(c, load, r, s.methods, not used) for c, load, r, s, used in plates),
+        tuple(Plate(c, load, s.methods, not used) for c, load, s, used in plates),
         cleaned.findings,
         retired,
     )

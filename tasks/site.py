@@ -3,11 +3,12 @@
 import math
 from dataclasses import dataclass, replace
 from datetime import date
+from itertools import chain
 from pathlib import PurePosixPath
 
 import pandas as pd
 
-from config.patterns import is_pattern, plate_matches
+from config.patterns import is_pattern, matching_keys, plate_matches
 from config.project import Project, ZoneSettings
 from settlewatch.assemble import Positions, is_reading, surveyed_plates, zone_load
 from settlewatch.days import to_day
@@ -44,14 +45,10 @@ def site_of(project: Project, surveys: Validated, today: date) -> Site:
     settings, plates = project.settings, surveyed_plates(surveys.rows)
     load_rows = surveys.rows[~is_reading(surveys.rows)]
     lost = _lost_plates(surveys.rejects)
-    claimed = {key for key in plates if any(plate_matches(key, z.plates) for z in settings.zones)}
-    zones = []
-    for zone in settings.zones:
-        members = tuple(
-            replace(plate, methods=settings.methods_of(zone, key))
-            for key, (plate, _) in plates.items()
-            if plate_matches(key, zone.plates)
-        )
+    keys = [matching_keys(plates, zone.plates) for zone in settings.zones]
+    claimed, zones = set(chain(*keys)), []
+    for zone, own in zip(settings.zones, keys, strict=True):
+        members = tuple(replace(plates[k][0], methods=settings.methods_of(zone, k)) for k in own)
         # A correction that fits no zone goes to the first, to be reported rather than ignored.
         corrections = tuple(
             correction

@@ -11,6 +11,7 @@ import pandas as pd
 from config.patterns import plate_matches
 from config.project import Project, ProjectSettings
 from settlewatch.assemble import LOADS, is_reading, with_keys, without_repeats
+from settlewatch.days import to_day, to_days
 from settlewatch.language import speaking, tr
 from tasks.ingest import Ingested
 from tasks.step import step
@@ -46,7 +47,7 @@ def validate(ingested: Ingested, project: Project, today: date) -> Validated:
     rows = without_repeats(with_keys(ingested.rows))
     placed = rows["x_m"].notna() & rows["y_m"].notna()
     positions = rows.loc[placed, ["key", "date", "x_m", "y_m"]]
-    rows = rows[is_reading(rows) | rows[LOADS].notna().any(axis=1)].reset_index(drop=True)
+    rows = _only(rows, (is_reading(rows) | rows[LOADS].notna().any(axis=1)).to_numpy())
     results = _run_suite(rows, project.settings, today)
     failed = np.zeros(len(rows), dtype=bool)
     rejects = [pd.DataFrame(ingested.rejects, columns=_REJECT_COLUMNS)]
@@ -60,11 +61,16 @@ def validate(ingested: Ingested, project: Project, today: date) -> Validated:
     all_rejects = pd.concat(rejects, ignore_index=True).astype({"date": "datetime64[us]"})
     return Validated(
         ingested,
-        rows[~(failed | astray)].reset_index(drop=True),
+        _only(rows, ~(failed | astray)),
         positions,
         all_rejects.sort_values(["file", "row"], na_position="first", kind="stable"),
         json.dumps(results, indent=1, ensure_ascii=False).encode(),
     )
+
+
+def _only(rows: pd.DataFrame, wanted: np.ndarray) -> pd.DataFrame:
+    """Without a copy where all are wanted, since a large site's rows take hundreds of MB."""
+    return (rows if wanted.all() else rows[wanted]).reset_index(drop=True)
 
 
 def _run_suite(rows: pd.DataFrame, settings: ProjectSettings, today: date) -> dict[str, Any]:
@@ -72,11 +78,12 @@ def _run_suite(rows: pd.DataFrame, settings: ProjectSettings, today: date) -> di
     import great_expectations as gx
     from great_expectations.data_context.types.base import ProgressBarsConfig
 
-    from schemas.suites import RANGES, readings_suite
+    from schemas.suites import AGE, RANGES, readings_suite
 
     patterns = tuple(pattern for zone in settings.zones for pattern in zone.plates)
     known = [key for key in rows["key"].cat.categories if key and plate_matches(key, patterns)]
     frame = rows[["date", *RANGES]].assign(plate=rows["key"].astype("str").where(is_reading(rows)))
+    frame[AGE] = to_day(today) - np.floor(to_days(frame["date"]))
     context = gx.get_context(mode="ephemeral")
     context.variables.progress_bars = ProgressBarsConfig(globally=False)
     asset = context.data_sources.add_pandas("surveys").add_dataframe_asset("readings")
@@ -98,7 +105,8 @@ def _failures(results: dict[str, Any]) -> list[tuple[str, str, np.ndarray]]:
         if not positions:
             # The readers promise these columns and types, so no file can be at fault.
             raise RuntimeError(f"The {check} expectation failed as a whole: {entry}")
-        failures.append((check, config["kwargs"]["column"], np.array(positions, dtype=int)))
+        column = "date" if check in ("future", "too_old") else config["kwargs"]["column"]
+        failures.append((check, column, np.array(positions, dtype=int)))
     return sorted(failures, key=lambda failure: (failure[0] != "unknown_plate", failure[:2]))
 
 
