@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 
 from settlewatch.errors import SettlewatchError
+from tasks.worker_process import collect_garbage_rarely
 
 _START_LIMIT = "PREFECT_SERVER_EPHEMERAL_STARTUP_TIMEOUT_SECONDS"
 
@@ -114,8 +115,7 @@ def _import_quickly(*modules: str) -> None:
         for module in modules:
             importlib.import_module(module)
     finally:
-        gc.freeze()
-        gc.enable()
+        collect_garbage_rarely()
 
 
 def _bypass_proxy() -> None:

@@ -115,8 +115,7 @@ def clean(zone: Zone, night: date) -> CleanedZone:
         return CleanedZone((), (), retired)
     shared = load_before(zone.load, day + 1)
     readings = [_merge(plate.load, shared) for plate in surveyed]
-    of_zone = load_history(shared, zone.plan, day)
-    loads = [of_zone if r is shared else load_history(r, zone.plan, day) for r in readings]
+    loads = _load_histories(readings, zone.plan, day)
     if zone.riprap:  # a bed settles in jumps as each stage goes on, and none of them is a fault
         loads = [LoadHistory("loading")] * len(loads)
     in_use = [name_key(plate.raw.name) not in retired for plate in surveyed]
@@ -136,6 +135,14 @@ def clean(zone: Zone, night: date) -> CleanedZone:
 def load_before(load: LoadReadings, day: float) -> LoadReadings:
     n = load.days.searchsorted(day)
     return LoadReadings(load.days[:n], load.fill_m[:n], load.ground_m[:n], load.vacuum_kpa[:n])
+
+
+def _load_histories(readings: list[LoadReadings], plan: LoadPlan, day: float) -> list[LoadHistory]:
+    """Plates often share one load record, which is then worked through once."""
+    keys = [b"".join(column.tobytes() for column in vars(load).values()) for load in readings]
+    distinct = dict(zip(keys, readings, strict=True))
+    histories = {key: load_history(load, plan, day) for key, load in distinct.items()}
+    return [histories[key] for key in keys]
 
 
 def _merge(own: LoadReadings, shared: LoadReadings) -> LoadReadings:

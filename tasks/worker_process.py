@@ -1,12 +1,21 @@
 """Set up a worker process."""
 
+import gc
 import multiprocessing
 import os
 import threading
 
 
+def collect_garbage_rarely() -> None:
+    """A large site makes millions of small objects, and hardly a cycle among them."""
+    gc.freeze()
+    gc.set_threshold(50_000)
+    gc.enable()
+
+
 def prepare_worker() -> None:
     """End with the parent, which cannot tidy up after being killed."""
+    collect_garbage_rarely()
     parent = multiprocessing.parent_process()
     assert parent is not None
 
