@@ -38,7 +38,7 @@ class Validated:
         """The rejects that a night knows of: not those of rows read after it."""
         days = self.rejects["date"].dt.normalize()
         later = days.between(pd.Timestamp(night), pd.Timestamp(today), inclusive="right")
-        return self.rejects[~later]
+        return pd.DataFrame(self.rejects[~later])
 
 
 @step("validate")

@@ -1,5 +1,6 @@
 """Where the parallel tasks run: threads, processes on every core, or a Dask cluster."""
 
+import copyreg
 import os
 from collections import deque
 from collections.abc import Iterable, Iterator, Mapping
@@ -22,11 +23,8 @@ DASK_VARIABLE = "SETTLEWATCH_DASK_ADDRESS"
 _PLATES_PER_PROCESS = 1500
 
 
-class _Quote(quote[Any]):
-    """Prefect's own comes back from pickling with its value inside a tuple, which breaks Dask."""
-
-    def __getnewargs__(self) -> tuple[Any]:
-        return (self.value,)
+# Prefect's quote comes back from pickling with its value inside a tuple, which breaks Dask.
+copyreg.pickle(quote, lambda quoted: (quote, (quoted.value,)))
 
 
 @dataclass(frozen=True)
@@ -44,7 +42,7 @@ class Workers:
         waiting: deque[PrefectFuture[R]] = deque()
         for job in jobs:
             # Unquoted, Prefect would search every reading for futures.
-            parameters = {name: _Quote(value) for name, value in job.items()}
+            parameters = {name: quote(value) for name, value in job.items()}
             waiting.append(self.runner.submit(task, parameters))
             if len(waiting) >= self.in_flight:
                 yield waiting.popleft().result()
