@@ -16,6 +16,7 @@ from schemas.tables import FORMAT, FORMAT_KEY
 from settlewatch.errors import SurveyError
 from settlewatch.language import speaking, tr
 from settlewatch.surveys import is_survey_file, read_survey
+from settlewatch.surveys.files import cannot_open
 from settlewatch.surveys.survey import COLUMNS, Survey
 from tasks.publish.store import Store
 from tasks.step import step
@@ -91,14 +92,7 @@ def _hash(folder: Path, file: str) -> str:
         with (folder / file).open("rb") as handle:
             return hashlib.file_digest(handle, "sha256").hexdigest()
     except OSError as error:
-        raise SurveyError(
-            tr(
-                "{file} cannot be opened: {cause}. Close it in other programs, and check that "
-                "this account may read it.",
-                file=file,
-                cause=error.strerror,
-            )
-        ) from None
+        raise cannot_open(file, error) from None
 
 
 def _read(project: Project, file: str) -> Survey:

@@ -76,7 +76,7 @@ class Search:
         local_mm = noise.local_noise_mm(scatter_mm, noise_mm)
         variances, heaving = self._expectation(mended_mm, local_mm)
         limits = self._limits(worth)
-        size, doubt = np.zeros((2, *found.shape))
+        doubt = np.zeros(found.shape)
 
         def trial() -> Trials:
             return try_faults(self.days, self.settlement_mm, np.where(found, FREE, variances))

@@ -1,7 +1,10 @@
-"""Which files are worth reading."""
+"""Which files are worth reading, and what to say of one that will not open."""
 
 import os
 from pathlib import Path
+
+from settlewatch.errors import SurveyError
+from settlewatch.language import tr
 
 _UNFINISHED = ".part .partial .crdownload .download .filepart .tmp .temp .bak .swp .lock .xlk"
 _OTHER_KINDS = (
@@ -24,4 +27,15 @@ def is_survey_file(path: str | os.PathLike[str]) -> bool:
         or file.name.endswith("~")
         or file.suffix in _PASSED_OVER
         or (file.stem in _NOTES and file.suffix in ("", ".txt"))
+    )
+
+
+def cannot_open(file: str, error: OSError) -> SurveyError:
+    return SurveyError(
+        tr(
+            "{file} cannot be opened: {cause}. Close it in other programs, and check that "
+            "this account may read it.",
+            file=file,
+            cause=error.strerror,
+        )
     )

@@ -3,9 +3,8 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from settlewatch.errors import SurveyError
-from settlewatch.language import tr
 from settlewatch.surveys import limits
+from settlewatch.surveys.files import cannot_open
 from settlewatch.surveys.levels import read_level_file
 from settlewatch.surveys.options import Levelling, SourceOptions
 from settlewatch.surveys.source import Source
@@ -53,11 +52,4 @@ def _content(source: Source) -> bytes:
         limits.check_size(source.path.stat().st_size, limits.MAX_FILE_MB, source.shown_as)
         return source.path.read_bytes()
     except OSError as error:
-        raise SurveyError(
-            tr(
-                "{file} cannot be opened: {cause}. Close it in other programs, and check that "
-                "this account may read it.",
-                file=source.shown_as,
-                cause=error.strerror,
-            )
-        ) from None
+        raise cannot_open(source.shown_as, error) from None
