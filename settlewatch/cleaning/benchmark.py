@@ -8,8 +8,8 @@ import numpy as np
 
 from settlewatch.cleaning import messages
 from settlewatch.cleaning.draft import Draft
-from settlewatch.cleaning.explain import ROD_MM, follows_the_load, is_material
-from settlewatch.cleaning.faults import Faults
+from settlewatch.cleaning.explain import follows_the_load, is_material
+from settlewatch.cleaning.faults import ROD_MM, Faults
 from settlewatch.cleaning.noise import median
 from settlewatch.cleaning.plates import Finding
 from settlewatch.cleaning.trend import SPIKE, STEP
@@ -22,46 +22,58 @@ class _Reading(NamedTuple):
     faults: Faults
     at: int
 
+    def agrees(self, kind: int, shift_mm: float) -> bool:
+        size_mm, doubt_mm = self.faults.size[kind, self.at], self.faults.doubt[kind, self.at]
+        return bool(abs(size_mm - shift_mm) <= 3 * doubt_mm + 0.03 * abs(shift_mm))
+
+    def mend(self, kind: int, shift_mm: float) -> None:
+        if kind == SPIKE:
+            self.draft.set_aside(self.at, "benchmark_shift")
+        else:
+            self.draft.take_out_step(self.at, shift_mm)
+        self.faults.found[kind, self.at] = False
+        self.draft.shifts_mm[kind, self.at] = shift_mm
+
 
 def explain_common_faults(drafts: Sequence[Draft]) -> list[Finding]:
     """Mend the shifts of whole surveys, and strike them from each plate's own faults."""
-    searched = [(d, d.faults) for d in drafts if d.faults and not d.retired]
+    searched = [(d, d.faults) for d in drafts if d.faults]
     findings = []
     for kind in (STEP, SPIKE):
         suspects = [np.floor(draft.days[faults.found[kind]]) for draft, faults in searched]
         days, counts = np.unique(np.concatenate([[], *suspects]), return_counts=True)
         for day in days[counts > (len(searched) > 3)].tolist():
-            survey = [
+            since = [
                 _Reading(draft, faults, at)
                 for draft, faults in searched
                 if 0 < (at := int(draft.days.searchsorted(day))) < len(draft.days)
-                and math.floor(draft.days[at]) == day
             ]
+            survey = [r for r in since if math.floor(r.draft.days[r.at]) == day]
+            missed = [r for r in since if math.floor(r.draft.days[r.at]) > day]
             # Two plates may agree by chance, unless they are all that there is.
             enough = len(survey) >= min(3, max(len(searched), 2))
-            if enough and (finding := _explain_survey(survey, kind, day)):
+            if enough and (finding := _explain_survey(survey, missed, kind, day)):
                 findings.append(finding)
     return findings
 
 
-def _explain_survey(survey: list[_Reading], kind: int, day: float) -> Finding | None:
+def _explain_survey(
+    survey: list[_Reading], missed: list[_Reading], kind: int, day: float
+) -> Finding | None:
+    """`missed` is the next reading of each plate that this survey left out."""
     sizes_mm = np.array([r.faults.size[kind, r.at] for r in survey])
     doubts_mm = np.array([r.faults.doubt[kind, r.at] for r in survey])
     shift_mm = median(sizes_mm)
     moved = sizes_mm * np.sign(shift_mm) > 2 * doubts_mm
     if moved.mean() < _MOST_OF_THEM or _is_explained(survey, kind, shift_mm):
         return None
-    agree = np.abs(sizes_mm - shift_mm) <= 3 * doubts_mm + 0.03 * abs(shift_mm)
+    agree = np.array([reading.agrees(kind, shift_mm) for reading in survey])
     if agree.mean() < _MOST_OF_THEM:
         return _rebound(survey, day, shift_mm) if kind == STEP and shift_mm < 0 else None
     shift_mm = round(float(np.average(sizes_mm[agree], weights=doubts_mm[agree] ** -2)), 1)
-    for (draft, faults, at), agrees in zip(survey, agree, strict=True):
-        if kind == SPIKE:
-            draft.set_aside(at, "benchmark_shift")
-            faults.found[SPIKE, at] = False
-        elif agrees:
-            draft.take_out_step(at, shift_mm)
-            faults.found[STEP, at] = False
+    for reading in survey if kind == SPIKE else survey + missed:
+        if kind == SPIKE or reading.agrees(kind, shift_mm):
+            reading.mend(kind, shift_mm)
     return messages.benchmark_shift(day, shift_mm, lasting=kind == STEP)
 
 
@@ -81,7 +93,8 @@ def _is_explained(survey: list[_Reading], kind: int, shift_mm: float) -> bool:
 
 def _rebound(survey: list[_Reading], day: float, rise_mm: float) -> Finding:
     """A benchmark moves every plate alike. Plates that rise by different amounts truly rose."""
-    for _, faults, at in survey:
-        faults.found[STEP, at] &= faults.size[STEP, at] <= -ROD_MM
+    for draft, faults, at in survey:
+        if faults.size[STEP, at] > -ROD_MM:
+            faults.found[STEP, at], draft.shifts_mm[STEP, at] = False, faults.size[STEP, at]
     blocks = any(is_material(draft, at, faults.size[STEP, at]) for draft, faults, at in survey)
     return messages.rebound(day, rise_mm, blocks)

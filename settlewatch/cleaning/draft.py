@@ -7,9 +7,9 @@ from numpy.typing import NDArray
 
 from settlewatch.cleaning import messages, noise
 from settlewatch.cleaning.corrections import Correction
-from settlewatch.cleaning.faults import LEAST_READINGS, Faults, Search
+from settlewatch.cleaning.faults import Faults
 from settlewatch.cleaning.plates import CleanPlate, Finding, RawPlate
-from settlewatch.cleaning.spells import spells_of
+from settlewatch.cleaning.spells import Spells
 from settlewatch.days import Floats, to_day
 from settlewatch.loading.history import LoadHistory
 from settlewatch.record import Record
@@ -22,7 +22,11 @@ class Draft:
         rows: Of the readings that are searched for faults. `days`, `values_mm`, `spells` and
             `faults` have a value for each of these; the other arrays, for every row.
         settled: Rows that follow a jump which the engineer has explained.
+        own_faults: As found without the neighbours' help.
+        shifts_mm: By kind of fault and searched reading, what its whole survey accounts for.
     """
+
+    spells: Spells
 
     def __init__(
         self, raw: RawPlate, read_mm: Floats, load: LoadHistory, corrections: Sequence[Correction]
@@ -40,7 +44,10 @@ class Draft:
         for correction in corrections:
             self._apply(correction)
         self.rounded_to_mm = noise.resolution_mm(read_mm)
+        self.noise_mm = max(noise.UNKNOWN_MM, 0.4 * self.rounded_to_mm)
         self.faults: Faults | None = None
+        self.own_faults: Faults | None = None
+        self.shifts_mm: dict[tuple[int, int], float] = {}
         self.select(np.flatnonzero(self.flag == ""))
         if (self.days[1:] == self.days[:-1]).any():
             self._choose_among_duplicates()
@@ -49,35 +56,12 @@ class Draft:
         """Go on with these rows."""
         self.rows, self.days = rows, self.raw.days[rows]
         self.values_mm = (self.read_mm + self.offset_mm)[rows]
-        self.scatter_mm = noise.scatter_mm(self.days, self.values_mm)
-        self.noise_mm = noise.noise_mm(self.scatter_mm, self.rounded_to_mm)
-
-    def search(self, pooled_noise_mm: float, pooled_readings: int) -> None:
-        if len(self.rows) < LEAST_READINGS:
-            return
-        self.spells = spells_of(self.days, self.load)
-        self.faults = Search(
-            self.days,
-            self.values_mm,
-            self.spells,
-            self.marked(self.logged),
-            self.marked(self.stepped),
-            self.trusted[self.rows],
-            self.scatter_mm,
-            self.rounded_to_mm,
-            pooled_noise_mm,
-            pooled_readings,
-        ).faults()
-        self.noise_mm = self.faults.noise_mm
-        # Cumulative settlement starts at zero or more, however fast the ground then moves.
-        first_mm, second_mm = self.values_mm[:2]
-        if first_mm < -5 * self.noise_mm < -3 * self.noise_mm < second_mm:
-            self.set_aside(0, "bad_first")
 
     def marked(self, marks: NDArray[np.bool_]) -> NDArray[np.bool_]:
         """Marks moved to the searched readings: one on a row left out passes to the next."""
         moved = np.zeros(len(self.rows) + 1, dtype=bool)
-        moved[self.rows.searchsorted(marks.nonzero()[0])] = True
+        if marks.any():
+            moved[self.rows.searchsorted(marks.nonzero()[0])] = True
         moved[0] = False
         return moved[:-1]
 

@@ -7,11 +7,9 @@ import numpy as np
 
 from settlewatch.cleaning import messages
 from settlewatch.cleaning.draft import Draft
-from settlewatch.cleaning.faults import Faults
+from settlewatch.cleaning.faults import ROD_MM, Faults
 from settlewatch.cleaning.trend import SPIKE, STEP
 
-# Rods come in half metres. No knock is this large, so a larger step is a change of rod.
-ROD_MM = 400.0
 _ROD_LENGTH_MM = 500.0
 _LEAST_STEP_MM = 5.0
 _SMOOTH_MM = 10.0
@@ -30,7 +28,7 @@ def explain(draft: Draft, faults: Faults, neighbours: Sequence[Draft]) -> None:
             draft.set_aside(at, "unconfirmed")
         elif at == 0:
             _explain_first(draft, float(faults.size[SPIKE, 0]), neighbours)
-        elif not follows_the_load(draft, at):
+        elif faults.guided or not follows_the_load(draft, at):
             draft.set_aside(at, "spike")
     # The size of a step is known only from the readings after it.
     if draft.marked(draft.stepped)[-1]:
@@ -61,10 +59,11 @@ def follows_the_load(draft: Draft, at: int) -> bool:
 
 def _is_alone(draft: Draft, at: int, drop_mm: float, neighbours: Sequence[Draft]) -> bool:
     """Whether other plates took the same lift, and dropped far less."""
+    guided = draft.faults is not None and draft.faults.guided
     drops_mm = [
-        -other.faults.size[SPIKE, 0] if index == 1 else other.faults.size[STEP, index]
+        -faults.size[SPIKE, 0] if index == 1 else faults.size[STEP, index]
         for other in neighbours
-        if other is not draft and other.faults
+        if other is not draft and (faults := other.faults if guided else other.own_faults)
         if 0 < (index := int(other.days.searchsorted(draft.days[at] - 0.5))) < len(other.days)
         and other.days[index] < draft.days[at] + 0.5
         and other.spells.lifting[index]

@@ -1,156 +1,161 @@
-"""Find the fewest spikes, steps and bends that leave a smooth record."""
+"""Search a zone's records for faults: each on its own, and then against its neighbours."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d, median_filter
 
-from settlewatch.cleaning import noise
-from settlewatch.cleaning.spells import Mask, Spells
-from settlewatch.cleaning.trend import BEND, FREE, SPIKE, STEP, Trials, try_faults
+from settlewatch.cleaning.expectation import Ground, ground_of, heaving, survey_variances
+from settlewatch.cleaning.guides import guides_of
+from settlewatch.cleaning.noise import Noise, median, noise_of
+from settlewatch.cleaning.panel import Indices, Panel
+from settlewatch.cleaning.search import Search, limits_of
+from settlewatch.cleaning.spells import Mask
+from settlewatch.cleaning.trend import BEND, FREE, SPIKE, STEP, Curves, Trials, try_faults
 from settlewatch.days import Floats
 
-LEAST_READINGS = 4
-# Standard deviations. A step needs most, since it moves every later reading.
-_LIMITS = np.array([[3.1], [4.3], [3.7]])
-_LOGGED_LIMIT = 3.0
-_HEAVE_LIMIT = 1.5
-_MOST_FAULTS = 200
+# Standard deviations for a spike, a step and a bend. A step moves every later reading.
+_ALONE_SD, _GUIDED_SD = (3.1, 4.3, 3.7), (3.5, 4.3, 3.7)
+_ALONE_DRIFT, _GUIDED_DRIFT = 0.05, 0.03
+# How much of the ground's freedom a plate keeps beside its guide: a close one, and a loose one.
+_LOOSENESS = 0.05, 0.25
+# A plate is fast where it moves this many times its noise from one reading to the next.
+_FAST_SD = 8
+_PLAIN_SD = 8
+# Rods come in half metres. No knock is this large, so a larger step is a change of rod.
+ROD_MM = 400.0
 
 
 @dataclass(frozen=True)
 class Faults:
-    """A row for each of SPIKE, STEP and BEND, and a column for each reading.
+    """One plate's: a row for each of SPIKE, STEP and BEND, and a column for each reading.
 
     Attributes:
         size: Positive downward. Where nothing was found, the size that such a fault would have.
         doubt: Its standard deviation.
+        guided: Sizes are over and above what the neighbours did.
     """
 
     found: Mask
     size: Floats
     doubt: Floats
-    noise_mm: float
+    guided: bool = False
 
 
 @dataclass(frozen=True)
-class Search:
-    """A record, and what is known of it. Each mask has a value for each reading.
+class Alone:
+    """The outcome of searching each record on its own."""
 
-    Attributes:
-        logged: The surveyor noted a change to the plate.
-        stepped: The engineer says that there is a step.
-        trusted: The engineer says that the reading is good.
-        pooled_noise_mm: The zone's typical noise, which steadies that of a short record.
-        pooled_readings: How many readings that is worth.
-    """
+    faults: list[Faults]
+    noise: Noise
+    ground: Ground
+    search: Search
 
-    days: Floats
-    settlement_mm: Floats
-    spells: Spells
-    logged: Mask
-    stepped: Mask
-    trusted: Mask
-    scatter_mm: Floats
-    rounded_to_mm: float
-    pooled_noise_mm: float
-    pooled_readings: int
 
-    def faults(self) -> Faults:
-        found = np.zeros((3, len(self.days)), dtype=bool)
-        found[STEP] = self.stepped
-        faults = self._search(found, self.settlement_mm, self.scatter_mm, review=False)
-        if not faults.found[:BEND].any():
-            return faults
-        # Faults inflate the noise and hide smaller ones, so look again without them.
-        taken_mm = np.where(faults.found, faults.size, 0.0)
-        mended_mm = self.settlement_mm - taken_mm[SPIKE] - taken_mm[STEP].cumsum()
-        scatter_mm = noise.scatter_mm(self.days, mended_mm)
-        return self._search(faults.found.copy(), mended_mm, scatter_mm, review=True)
+def search_alone(panel: Panel) -> Alone:
+    given = np.zeros((3, *panel.days.shape), dtype=bool)
+    given[STEP] = panel.stepped & (panel.remaining >= 0)
+    curves, plates = Curves.of(panel, panel.settlement_mm[None]), np.arange(len(panel.counts))
 
-    def _search(self, found: Mask, mended_mm: Floats, scatter_mm: Floats, review: bool) -> Faults:
-        own_mm = noise.noise_mm(scatter_mm, self.rounded_to_mm)
-        worth = len(scatter_mm) + self.pooled_readings
-        pooled_mm = own_mm + (self.pooled_noise_mm - own_mm) * self.pooled_readings / worth
-        noise_mm = min(max(pooled_mm, 0.8 * own_mm), 2 * own_mm)
-        local_mm = noise.local_noise_mm(scatter_mm, noise_mm)
-        variances, heaving = self._expectation(mended_mm, local_mm)
-        limits = self._limits(worth)
-        doubt = np.zeros(found.shape)
-
-        def trial() -> Trials:
-            return try_faults(self.days, self.settlement_mm, np.where(found, FREE, variances))
-
-        def add_the_clearest(trials: Trials) -> bool:
-            excess = trials.pull**2 / trials.weight - _eased(limits, heaving, found) ** 2
-            excess[found] = -1
-            best = np.unravel_index(excess.argmax(), excess.shape)
-            if excess[best] > 0:
-                found[best], doubt[best] = True, trials.weight[best] ** -0.5
-            return bool(excess[best] > 0)
-
-        if review:
-            for kind, at in np.argwhere(found):
-                found[kind, at] = False
-                trials = trial()
-                if kind == STEP and self.stepped[at]:
-                    found[kind, at], doubt[kind, at] = True, trials.weight[kind, at] ** -0.5
-                else:
-                    add_the_clearest(trials)
-        trials = trial()
-        while found.sum() < min((len(self.days) - 2) // 2, _MOST_FAULTS) and add_the_clearest(
-            trials
-        ):
-            trials = trial()
-        size = np.where(found, trials.pull * FREE, trials.pull / trials.weight)
-        return Faults(found, size, np.where(found, doubt, trials.weight**-0.5), noise_mm)
-
-    def _expectation(self, mended_mm: Floats, noise_mm: Floats) -> tuple[Floats, list[int]]:
-        """The variances of a sound record, and the readings that rose under a steady load."""
-        count, spells = len(self.days), self.spells
-        gaps = noise.gaps_days(self.days)
-        rates = median_filter((mended_mm[1:] - mended_mm[:-1]) / gaps, 5, mode="mirror")
-        speeds, spans = np.abs(rates), (gaps[:-1] + gaps[1:]) / 2
-        rate_noise = noise_mm[1:-1] / spans
-        # Consolidation slows quickly just after a change of load, and then by about 1% a day.
-        slowing = np.minimum(spans * (0.6 / (spells.quiet_days[1:-1] + spans) + 0.012), 1.0)
-        slowing[0] = max(slowing[0], 0.6)
-        beside = np.concatenate([rates[:1], rates, rates[-1:]])
-        change = np.abs(beside[3:] - beside[:-3])
-        # That is the most to expect; a plate that is seen to slow gently gets less room.
-        ahead = np.concatenate([rates[4:], rates[-1:].repeat(3)])[: count - 2]
-        pace = np.minimum(
-            (speeds[:-1] + speeds[1:]) / 2, 2 * np.abs(rates[:-1] - ahead) + 0.3 * speeds[1:]
+    def begin(mended_mm: Floats) -> tuple[Noise, Ground, Search]:
+        noise = noise_of(panel, mended_mm)
+        ground = ground_of(panel, mended_mm, noise)
+        variances = survey_variances(panel, noise, _ALONE_DRIFT) + ground.variances
+        limits = limits_of(panel, noise, _ALONE_SD)
+        return (
+            noise,
+            ground,
+            Search(curves, variances, limits, heaving(panel, ground, noise), given),
         )
-        bend = np.maximum(slowing * pace, (change - 2 * rate_noise) / 2.5)
-        turns = spells.turning[1:-1] | spells.turning[2:]
-        if turns.any():
-            bend[turns] = np.maximum(bend, 0.5 * maximum_filter1d(speeds, 5)[1:])[turns]
-        variances = np.zeros((3, count))
-        variances[SPIKE] = noise_mm**2
-        # Errors that linger from one survey to the next, and the unevenness of real ground.
-        uneven = np.where(spells.lifting[1:], 0.06, 0.02) * speeds * gaps
-        variances[STEP, 1:] = (0.4 * noise_mm[1:]) ** 2 + uneven**2
-        variances[BEND, 1:-1] = bend**2 + (0.05 * rate_noise) ** 2
-        rise_mm = np.minimum(rates, 0) * gaps - (self.settlement_mm[1:] - self.settlement_mm[:-1])
-        heaving = np.flatnonzero((rise_mm > 5.5 * noise_mm[1:]) & ~spells.easing[1:]) + 1
-        return variances, heaving.tolist()
 
-    def _limits(self, readings_of_noise: int) -> Floats:
-        limits = np.repeat(_LIMITS * (1 + 2 / (readings_of_noise + 2)), len(self.days), axis=1)
-        # At either end, a step or a bend cannot be told from a spike.
-        limits[STEP, :2] = limits[STEP, -1] = limits[BEND, :2] = limits[BEND, -2:] = np.inf
-        limits[SPIKE, [0, -1]] *= 1.15  # these cost an alert, or a wait
-        limits[STEP, 2:-1][self.logged[2:-1]] = _LOGGED_LIMIT
-        limits[SPIKE, self.trusted] = np.inf
-        return limits
+    noise, ground, search = begin(panel.settlement_mm)
+    search.add_faults(plates)
+    if search.found[:BEND].any():
+        # Faults inflate the noise and hide smaller ones, so look again without them.
+        first = search
+        noise, ground, search = begin(panel.without(first.sizes()[0] * first.found))
+        search.limits *= _surprise(panel, first.trials, first.variances, ground, plates)
+        search.review(first.found)
+        search.add_faults(plates)
+    return Alone(_each_plate(panel, search, guided=False), noise, ground, search)
 
 
-def _eased(limits: Floats, heaving: list[int], found: Mask) -> Floats:
-    """Loaded ground does not rise, so where it seems to, take the likeliest fault."""
-    for at in heaving:
-        suspects = [SPIKE, SPIKE, STEP], [at - 1, at, at]
-        if not found[suspects].any():
-            limits = limits.copy()
-            limits[suspects] = np.where(np.isinf(limits[suspects]), np.inf, _HEAVE_LIMIT)
-    return limits
+def search_together(panel: Panel, alone: Alone, excused: Mask) -> list[Faults]:
+    """A plate that its neighbours describe better than a smooth curve does is tested on them.
+
+    `excused` marks what whole surveys account for, which is allowed for and not reported.
+    """
+    guides = guides_of(_sound(panel, alone.search, excused), median(alone.noise.plate_mm))
+    apart_mm = panel.settlement_mm - guides.expected_mm
+    curves = Curves.of(panel, np.array([apart_mm, *guides.leeway_mm]))
+    noise = noise_of(panel, apart_mm)
+    survey = survey_variances(panel, noise, _GUIDED_DRIFT)
+    limits = limits_of(panel, noise, _GUIDED_SD)
+    found = alone.search.found
+    choices = [survey + share**2 * alone.ground.variances for share in _LOOSENESS]
+    trials = [try_faults(curves, np.where(found, FREE, variances)) for variances in choices]
+    costs = np.array([_cost(trial, limits) for trial in (*trials, alone.search.trials)])
+    # The zone's verdict steadies each plate's, which a fault of its own may sway.
+    costs += np.median(costs - costs[-1], axis=1, keepdims=True)
+    choice = costs.argmin(axis=0)
+    plates = np.flatnonzero(choice < len(choices))
+    if not len(plates):
+        return alone.faults
+    tight = (choice == 0)[:, None]
+    variances = np.where(tight, *choices)
+    close, loose = trials
+    trial = close._replace(
+        pull=np.where(tight, close.pull, loose.pull),
+        weight=np.where(tight, close.weight, loose.weight),
+    )
+    limits *= _surprise(panel, trial, variances, alone.ground, plates)
+    search = Search(curves, variances, limits, alone.search.heaving, alone.search.given | excused)
+    search.review(found & (choice < len(choices))[:, None])
+    search.add_faults(plates)
+    search.found &= ~excused
+    together = _each_plate(panel, search, guided=True)
+    return [together[p] if p in plates else own for p, own in enumerate(alone.faults)]
+
+
+def _sound(panel: Panel, search: Search, excused: Mask) -> Panel:
+    """Without the faults that need no second opinion.
+
+    Left in the guides, a fault that most plates share would vanish, and show on the others instead.
+    """
+    size, doubt = search.sizes()
+    plain = ~(panel.spells.may_be_lifting | panel.spells.turning) | (np.abs(size) > ROD_MM)
+    plain[SPIKE] |= np.abs(size[SPIKE]) > _PLAIN_SD * doubt[SPIKE]
+    plain[STEP] |= (size[STEP] < 0) | panel.logged | panel.stepped
+    return replace(panel, settlement_mm=panel.without(size * (search.found & plain & ~excused)))
+
+
+def _cost(trials: Trials, limits: Floats) -> Floats:
+    """Each plate's, allowing for one more fault."""
+    excess = trials.pull**2 / trials.weight - limits**2
+    return np.asarray(trials.cost - np.maximum(excess.max(axis=(0, 2)), 0))
+
+
+def _surprise(
+    panel: Panel, trials: Trials, variances: Floats, ground: Ground, plates: Indices
+) -> Floats:
+    """How much rougher than expected these plates are as a whole, when fast and when slow."""
+    squares = np.minimum(trials.pull**2 / trials.weight, 9)
+    tested = np.zeros(squares.shape, dtype=bool)
+    tested[:, plates] = trials.weight[:, plates] > 1e-7
+    fast = np.zeros(panel.days.shape, dtype=bool)
+    moves_mm = np.abs(ground.rates) * panel.gaps_days
+    fast[:, 1:] = moves_mm > _FAST_SD * np.sqrt(variances[SPIKE, :, 1:])
+
+    def among(counted: Mask) -> Floats:
+        # Ten readings that are just as expected steady a small count.
+        mean = ((squares * counted).sum(axis=(1, 2)) + 10) / (counted.sum(axis=(1, 2)) + 10)
+        return np.asarray(np.sqrt(np.maximum(mean, 1))[:, None, None])
+
+    return np.where(fast, among(tested & fast), among(tested & ~fast))
+
+
+def _each_plate(panel: Panel, search: Search, guided: bool) -> list[Faults]:
+    found, (size, doubt) = search.found.copy(), search.sizes()
+    return [
+        Faults(found[:, plate, :count], size[:, plate, :count], doubt[:, plate, :count], guided)
+        for plate, count in enumerate(panel.counts.tolist())
+    ]

@@ -1,17 +1,33 @@
-"""How much a plate's readings scatter."""
+"""How much each plate's readings scatter."""
 
-import math
+from typing import NamedTuple
 
 import numpy as np
 from scipy.ndimage import median_filter
 
+from settlewatch.cleaning.panel import Panel, along
 from settlewatch.days import Floats
 
 # No levelling of a rod in fill is better, so smoother values were interpolated or simulated.
 LEAST_MM = 0.5
-_UNKNOWN_MM = 2.0
+UNKNOWN_MM = 2.0
 _MEDIAN_TO_SD = 1.4826
 _LOCAL_READINGS = 17
+_MOST_POOLED_READINGS = 30
+
+
+class Noise(NamedTuple):
+    """Standard deviations of one reading.
+
+    Attributes:
+        plate_mm: For each plate.
+        reading_mm: For each reading: the plate's own, or more in a stretch that is clearly rougher.
+        worth: For each plate, how many readings the estimate is worth.
+    """
+
+    plate_mm: Floats
+    reading_mm: Floats
+    worth: Floats
 
 
 def median(values: Floats) -> float:
@@ -20,19 +36,11 @@ def median(values: Floats) -> float:
     return float(ordered[len(ordered) // 2] + ordered[(len(ordered) - 1) // 2]) / 2
 
 
-def gaps_days(days: Floats) -> Floats:
-    """The time between readings, kept from zero so that rates stay finite."""
-    return np.maximum(days[1:] - days[:-1], 0.05)
-
-
-def scatter_mm(days: Floats, settlement_mm: Floats) -> Floats:
-    """For every four readings in a row, how far they are from one parabola, as one reading's."""
-    a, b, c = (gaps := gaps_days(days))[:-2], gaps[1:-1], gaps[2:]
-    ab, bc, abc = a + b, b + c, a + b + c
-    w0, w1, w2, w3 = 1 / (a * ab * abc), 1 / (a * b * bc), 1 / (ab * b * c), 1 / (abc * bc * c)
-    s = settlement_mm
-    third = w3 * s[3:] - w2 * s[2:-1] + w1 * s[1:-2] - w0 * s[:-3]
-    return np.asarray(np.abs(third) / np.sqrt(w0 * w0 + w1 * w1 + w2 * w2 + w3 * w3))
+def medians(values: Floats) -> Floats:
+    """Of each row, without its NaN. Zero where there is nothing else."""
+    counts = (values == values).sum(axis=1)[:, None]
+    middle = along(np.sort(values), np.maximum(counts - [0, 1], 0) // 2)
+    return np.where(counts[:, 0] > 0, (middle[:, 0] + middle[:, 1]) / 2, 0.0)
 
 
 def resolution_mm(settlement_mm: Floats) -> float:
@@ -42,26 +50,41 @@ def resolution_mm(settlement_mm: Floats) -> float:
     return 1.0 if (settlement_mm.round() % 10).any() else 10.0
 
 
-def noise_mm(scatter: Floats, rounded_to_mm: float) -> float:
-    """The standard deviation of one reading."""
-    least_mm = max(LEAST_MM, 0.4 * rounded_to_mm)
-    if len(scatter) < 2:
-        return max(_UNKNOWN_MM, least_mm)
+def noise_of(panel: Panel, settlement_mm: Floats) -> Noise:
+    """The zone's typical noise steadies that of a short record."""
+    scatter = _scatter_mm(panel, settlement_mm)
+    own_mm, counts = _own_mm(panel, scatter), panel.counts - 3
+    pooled = np.minimum((counts.sum() - counts) // 2, _MOST_POOLED_READINGS)
+    pooled_mm = own_mm + (median(own_mm) - own_mm) * pooled / (counts + pooled)
+    plate_mm = np.minimum(np.maximum(pooled_mm, 0.8 * own_mm), 2 * own_mm)
+    return Noise(plate_mm, _local_mm(panel, scatter, plate_mm[:, None]), counts + pooled)
+
+
+def _scatter_mm(panel: Panel, s: Floats) -> Floats:
+    """For every four readings in a row, how far they are from one parabola, as one reading's."""
+    a, b, c = (gaps := panel.gaps_days)[:, :-2], gaps[:, 1:-1], gaps[:, 2:]
+    ab, bc = a + b, b + c
+    abc = ab + c
+    w0, w1, w2, w3 = 1 / (a * ab * abc), 1 / (a * b * bc), 1 / (ab * b * c), 1 / (abc * bc * c)
+    third = w3 * s[:, 3:] - w2 * s[:, 2:-1] + w1 * s[:, 1:-2] - w0 * s[:, :-3]
+    scatter = np.abs(third) / np.sqrt(w0 * w0 + w1 * w1 + w2 * w2 + w3 * w3)
+    return np.where(panel.remaining[:, 3:] >= 0, scatter, np.nan)
+
+
+def _own_mm(panel: Panel, scatter: Floats) -> Floats:
+    least_mm = np.maximum(LEAST_MM, 0.4 * panel.rounded_to_mm)
     # One fault spoils four values, which in a short record is most of them.
-    most_mm = 4 * ((len(scatter) + 3) / 8) ** 2
-    rough_mm = min(_MEDIAN_TO_SD * median(scatter), most_mm)
-    usual = scatter[scatter <= 3.2 * max(rough_mm, least_mm)]
-    return max(math.sqrt(usual @ usual / len(usual)) if len(usual) else rough_mm, least_mm)
+    rough_mm = np.minimum(_MEDIAN_TO_SD * medians(scatter), (panel.counts / 4) ** 2)
+    usual = scatter <= 3.2 * np.maximum(rough_mm, least_mm)[:, None]
+    counts, squares = usual.sum(axis=1), np.where(usual, scatter * scatter, 0).sum(axis=1)
+    own_mm = np.where(counts > 0, np.sqrt(squares / np.maximum(counts, 1)), rough_mm)
+    return np.maximum(np.where(panel.counts > 4, own_mm, UNKNOWN_MM), least_mm)
 
 
-def local_noise_mm(scatter: Floats, overall_mm: float) -> Floats:
-    """Each reading's noise: the plate's own, or more in a stretch that is clearly rougher."""
-    noise = np.full(len(scatter) + 3, overall_mm)
-    if len(scatter) >= _LOCAL_READINGS:
-        local_mm = _MEDIAN_TO_SD * median_filter(scatter, _LOCAL_READINGS)
-        # Whole windows only: a reflected one would count a fault near the end twice.
-        half = _LOCAL_READINGS // 2
-        local_mm[:half], local_mm[-half:] = local_mm[half], local_mm[-half - 1]
-        noise[2:-1] = np.maximum(overall_mm, np.minimum(local_mm, 2 * local_mm - 1.7 * overall_mm))
-        noise[:2], noise[-1] = noise[2], noise[-2]
-    return noise
+def _local_mm(panel: Panel, scatter: Floats, plate_mm: Floats) -> Floats:
+    half, counts = _LOCAL_READINGS // 2, panel.counts[:, None] - 3
+    filtered = median_filter(np.fmax(scatter, 0).ravel(), _LOCAL_READINGS).reshape(scatter.shape)
+    # Whole windows only: a reflected one would count a fault near the end twice.
+    centres = np.minimum(np.maximum(np.arange(-2, scatter.shape[1] + 1), half), counts - half - 1)
+    local_mm = along(filtered, np.maximum(centres, 0)) * (_MEDIAN_TO_SD * (counts > 2 * half))
+    return np.asarray(np.maximum(plate_mm, np.minimum(local_mm, 2 * local_mm - 1.7 * plate_mm)))

@@ -3,25 +3,21 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
-import numpy as np
-
 from settlewatch.cleaning import messages
-from settlewatch.cleaning.benchmark import explain_common_faults
 from settlewatch.cleaning.corrections import Correction
+from settlewatch.cleaning.detection import detect_faults
 from settlewatch.cleaning.draft import Draft
 from settlewatch.cleaning.explain import explain
 from settlewatch.cleaning.messages import flag_meanings
-from settlewatch.cleaning.noise import median
 from settlewatch.cleaning.plates import CleanZone, RawPlate
 from settlewatch.cleaning.signs import downward_mm
-from settlewatch.cleaning.stuck import set_aside_copied_runs, set_aside_stuck
+from settlewatch.cleaning.stuck import Neighbours, set_aside_stuck
 from settlewatch.cleaning.trend import BEND
 from settlewatch.loading.history import LoadHistory
 from settlewatch.names import name_key
 
 __all__ = ["clean_zone", "downward_mm", "flag_meanings"]
 
-_MOST_POOLED_READINGS = 30
 _MOST_NEIGHBOURS = 20
 
 
@@ -36,8 +32,7 @@ def clean_zone(
         Draft(raw, read_mm, load, by_plate[""] + by_plate[name_key(raw.name)])
         for raw, read_mm, load in zip(plates, downward_mm(plates), loads, strict=True)
     ]
-    _search(drafts)
-    findings = explain_common_faults(drafts)
+    findings = detect_faults(drafts)
     in_use = [draft for draft in drafts if not draft.retired]
     neighbours = in_use[:: 1 + len(in_use) // _MOST_NEIGHBOURS]
     for draft in drafts:
@@ -48,11 +43,9 @@ def clean_zone(
                 "unconfirmed"
             )
     records = {draft: draft.record() for draft in drafts}
-    cleaned = []
+    cleaned, others = [], Neighbours(records, neighbours)
     for draft, record in records.items():
-        is_stuck = set_aside_stuck(
-            draft, record, [records[n] for n in neighbours if n is not draft]
-        )
+        is_stuck = set_aside_stuck(draft, record, others)
         cleaned.append(draft.finished(draft.record() if is_stuck else record))
         findings += [] if draft.retired else draft.findings
     known = {"", *(name_key(raw.name) for raw in plates)}
@@ -60,13 +53,3 @@ def clean_zone(
         c for c in corrections if name_key(c.plate or "") not in known and c.action != "retire"
     )
     return CleanZone(tuple(cleaned), (*findings, *map(messages.unmatched, strays)))
-
-
-def _search(drafts: Sequence[Draft]) -> None:
-    for draft in drafts:
-        set_aside_copied_runs(draft)
-    pooled_mm = median(np.array([draft.noise_mm for draft in drafts] or [0.0]))
-    readings = sum(len(draft.scatter_mm) for draft in drafts)
-    for draft in drafts:
-        others = (readings - len(draft.scatter_mm)) // 2
-        draft.search(pooled_mm, min(others, _MOST_POOLED_READINGS))

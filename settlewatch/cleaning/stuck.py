@@ -1,27 +1,37 @@
 """Plates that stop short: a jammed rod, or last week's value copied forward."""
 
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
 
 import numpy as np
 
 from settlewatch.cleaning import messages
 from settlewatch.cleaning.draft import Draft
-from settlewatch.cleaning.noise import median
-from settlewatch.cleaning.spells import spells_of
+from settlewatch.cleaning.noise import median, medians
 from settlewatch.days import Floats
 from settlewatch.record import Record
 
 _LEAST_STILL_READINGS = 4
+# How much faster than its neighbours' a sound plate's rate may fade.
+_SOONER_PER_DAY = np.array([-0.02, -0.012, -0.007, -0.003, 0, *np.geomspace(0.002, 0.12, 14)])
+_LINGERS = 0.6
+_FITTED_DAYS = 120.0
+# In variances of the noise, how much better a dead stop must fit.
+_CLEARLY_BETTER = 12.0
 _LOOK_BACK_DAYS = 40.0
 
 
-def set_aside_copied_runs(draft: Draft) -> None:
-    """Flag repeats of one value after which the plate caught up with its earlier pace."""
+def repeats_a_value(draft: Draft) -> bool:
+    """Three times in a row."""
     same = draft.values_mm[1:] == draft.values_mm[:-1]
-    if not (same[1:] & same[:-1]).any():
-        return
-    days, values_mm = draft.days, draft.values_mm
-    lifting = spells_of(days, draft.load).may_be_lifting
+    return bool((same[1:] & same[:-1]).any())
+
+
+def set_aside_copied_runs(draft: Draft, noise_mm: float) -> None:
+    """Flag repeats of one value after which the plate caught up with its earlier pace."""
+    days, values_mm, lifting = draft.days, draft.values_mm, draft.spells.may_be_lifting
+    same = values_mm[1:] == values_mm[:-1]
     edges = np.flatnonzero(np.diff(np.concatenate([[False], same, [False]])))
     for first, last in edges.reshape(-1, 2).tolist():
         if last - first < 2 or first < 2 or last + 1 == len(days) or lifting[last + 1]:
@@ -29,12 +39,34 @@ def set_aside_copied_runs(draft: Draft) -> None:
         rate = min(np.diff(values_mm[first - 2 : first + 1]) / np.diff(days[first - 2 : first + 1]))
         missed_mm = rate * (days[last] - days[first])
         caught_up_mm = values_mm[last + 1] - values_mm[last] - rate * (days[last + 1] - days[last])
-        if min(missed_mm, caught_up_mm) > 4 * draft.noise_mm and 0.3 < caught_up_mm / missed_mm < 2:
+        if min(missed_mm, caught_up_mm) > 4 * noise_mm and 0.3 < caught_up_mm / missed_mm < 2:
             draft.set_aside(slice(first + 1, last + 1), "stuck")
     draft.select(np.flatnonzero(draft.flag == ""))
 
 
-def set_aside_stuck(draft: Draft, record: Record, neighbours: Sequence[Record]) -> bool:
+class Neighbours:
+    """The records that a plate is compared with, on every day that the zone was read."""
+
+    def __init__(self, records: Mapping[Draft, Record], chosen: Sequence[Draft]) -> None:
+        self._records, self._chosen = records, [d for d in chosen if len(records[d])]
+
+    @cached_property
+    def _table(self) -> tuple[Floats, Floats]:
+        days = np.unique(np.concatenate([record.days for record in self._records.values()]))
+        records = (self._records[draft] for draft in self._chosen)
+        return days, np.array([np.interp(days, r.days, r.settlement_mm) for r in records])
+
+    def settled_mm(self, draft: Draft, days: Floats, since: int) -> Floats:
+        """The median of the others on these days, counted from one of them."""
+        others = [row for row, other in enumerate(self._chosen) if other is not draft]
+        if not others:
+            return np.zeros(len(days))
+        all_days, table_mm = self._table
+        others_mm = table_mm[others].T[all_days.searchsorted(days)]
+        return medians(others_mm - others_mm[since])
+
+
+def set_aside_stuck(draft: Draft, record: Record, neighbours: Neighbours) -> bool:
     """Flag a plate's last readings if it stands still where it should not."""
     load = draft.load
     # Only a load that is known to be on gives a plate cause to move.
@@ -46,28 +78,52 @@ def set_aside_stuck(draft: Draft, record: Record, neighbours: Sequence[Record]) 
         tail = draft.raw.days > days[stop]
         if len(days) - stop < _LEAST_STILL_READINGS or draft.trusted[tail].any():
             continue
-        least_mm = _least_mm(draft, exactly, record.settlement_mm[stop:])
-        # Noise may have lifted the first still reading, so reckon from the one before it.
-        last = stop if exactly else max(stop - 1, 0)
-        gained_mm = median(record.settlement_mm[-3:]) - record.settlement_mm[last]
-        owed_mm, loaded = (
-            _owed_mm(draft, record, last) - gained_mm,
-            _loaded_since(draft, record, stop),
-        )
-        if owed_mm <= least_mm and not loaded:
-            continue
-        moves_mm = [other.at(days[-1]) - other.at(days[stop]) for other in neighbours if len(other)]
-        others_mm = median(np.array(moves_mm or [0.0]))
-        if (
-            (loaded and others_mm > max(50.0, 4 * least_mm))
-            or (owed_mm > least_mm and others_mm > 0.8 * least_mm)
-            # Real readings never repeat exactly for long, whatever the neighbours do.
-            or (exactly and owed_mm > 4 * least_mm)
-        ):
+        others_mm = neighbours.settled_mm(draft, days, stop)
+        if _is_stuck(draft, record, stop, exactly, others_mm):
             draft.flag[tail & (draft.flag == "")] = "stuck"
-            draft.findings.append(messages.stuck(draft.name, days[stop], others_mm))
+            draft.findings.append(messages.stuck(draft.name, days[stop], others_mm[-1]))
             return True
     return False
+
+
+def _is_stuck(draft: Draft, record: Record, stop: int, exactly: bool, others_mm: Floats) -> bool:
+    least_mm = _least_mm(draft, exactly, record.settlement_mm[stop:])
+    if others_mm[-1] > max(50.0, 4 * least_mm) and _loaded_since(draft, record, stop):
+        return True
+    if exactly:
+        # Real readings never repeat exactly for long, whatever the neighbours do.
+        times = 1 if others_mm[-1] > 0.8 * least_mm else 4
+        if _owed_mm(draft, record, stop) > times * least_mm:
+            return True
+    return others_mm[-1] > 3 * draft.noise_mm and _stopped_short(draft, record, stop, others_mm)
+
+
+def _stopped_short(draft: Draft, record: Record, stop: int, others_mm: Floats) -> bool:
+    """Whether a dead stop fits far better than slowing sooner than the neighbours does."""
+    if stop < 3:
+        return False
+    days = record.days
+    first = max(min(int(days.searchsorted(days[stop] - _FITTED_DAYS)), stop - 8), 0)
+    days, mm, stop = days[first:], record.settlement_mm[first:], stop - first
+    curves = np.zeros((2 * len(_SOONER_PER_DAY), len(days)))
+    ages = (days[1:] + days[:-1]) / 2 - days[stop]
+    fading = np.exp(np.clip(-_SOONER_PER_DAY[:, None] * ages, -30, 8))
+    # The neighbours' curve or a straight line, each fading at every one of those rates.
+    moves = np.vstack([np.diff(others_mm[first:]) * fading, np.diff(days) * fading])
+    curves[:, 1:] = moves.cumsum(axis=1)
+    # Noise blurs the reading at which it stopped. The last of these never stops.
+    stops = np.append(np.arange(stop - 1, min(stop + 4, len(days) - 3)), len(days) - 1)
+    trials = curves[:, np.minimum(np.arange(len(days)), stops[:, None])]
+    # Noise lingers, so fit what each reading adds to the last.
+    trials, mm = (a[..., 1:] - _LINGERS * a[..., :-1] for a in (trials, mm))
+    trials, mm = trials - trials.mean(axis=2, keepdims=True), mm - mm.mean()
+    sizes = np.maximum(trials @ mm, 0) / (np.einsum("ksn,ksn->ks", trials, trials) + 1e-12)
+    misfits = mm @ mm - sizes * (trials @ mm)
+    k, s = np.unravel_index(misfits[:, :-1].argmin(), misfits[:, :-1].shape)
+    noise_mm = max(math.sqrt(max(misfits[k, s], 0) / (len(mm) - 3)), draft.noise_mm)
+    owed_mm = sizes[k, s] * (curves[k, -1] - curves[k, stops[s]])
+    better = (misfits[:, -1].min() - misfits[k, s]) / noise_mm**2
+    return bool(better > _CLEARLY_BETTER and owed_mm > max(6 * noise_mm, 8))
 
 
 def _stops(values_mm: Floats, noise_mm: float) -> Iterator[tuple[int, bool]]:

@@ -146,6 +146,21 @@ def test_rods_extended_together_are_not_a_benchmark_shift():
     assert found(zone) == [("rod_extension", f"A-{n}", 100) for n in (1, 2, 3)]
 
 
+@pytest.mark.parametrize("size_mm", [-1000, -40, 40])
+@pytest.mark.parametrize("count", [2, 3, 4])
+def test_a_step_on_some_plates_at_once_is_found_on_those_and_no_others(count, size_mm):
+    rows, plates = zone_rows(plates=6, noise_mm=1), [f"A-{n + 1}" for n in range(count)]
+    for plate in plates:
+        rows = moved(rows, size_mm, 100, plate=plate)
+    assert [finding[1:] for finding in found(cleaned(rows))] == [(p, 100) for p in plates]
+
+
+@pytest.mark.parametrize("size_mm", [-12, 12, 500])
+def test_a_newest_survey_that_is_odd_on_every_plate_is_unconfirmed(size_mm):
+    zone = cleaned(moved(ROWS, size_mm, 240, plate=None))
+    assert [flags(zone, plate).get(240) for plate in range(3)] == ["unconfirmed"] * 3
+
+
 def test_a_sudden_drop_stays_in_the_record_and_blocks_until_it_is_explained():
     rows = moved(ROWS, 120, 160)
     zone = cleaned(rows)
@@ -180,6 +195,30 @@ def test_one_plate_that_drops_far_more_than_the_rest_under_a_lift_raises_an_aler
     assert found(cleaned(rows, full_load_date=None)) == [("sudden_drop", "A-1", 120)]
 
 
+def filled_rows(late_days=0):
+    """Six plates that move up to 60 mm a survey under two lifts. Each is later than the last."""
+    days, plates = np.arange(0, 241, 4), []
+    for n in range(6):
+        ages = days[:, None] - n * late_days - np.r_[10:30, 70:80]
+        true_mm = (30 + 3 * n) * np.where(ages > 0, 1 - 0.85 * np.exp(-0.02 * ages), 0).sum(axis=1)
+        read_mm = true_mm + np.random.default_rng(n).normal(0, 1, len(days))
+        fill_m = 0.15 * (ages > 0).sum(axis=1)
+        plates.append(plate_rows(f"A-{n + 1}").assign(settlement_mm=read_mm, fill_m=fill_m))
+    return pd.concat(plates, ignore_index=True)
+
+
+@pytest.mark.parametrize("late_days", [0, 1, 4])
+def test_plates_that_the_filling_reaches_at_different_times_raise_nothing(late_days):
+    assert found(cleaned(filled_rows(late_days), full_load_date=None)) == []
+
+
+@pytest.mark.parametrize("on", [20, 32, 76, 80])
+def test_a_small_knock_during_filling_shows_against_the_neighbours(on):
+    zone = cleaned(moved(filled_rows(), -16, on), full_load_date=None)
+    assert found(zone) == [("knocked", "A-1", on)]
+    assert zone.plates[0].clean.offset_mm[-1] == pytest.approx(16, abs=4)
+
+
 def test_one_shifted_survey_is_left_out_on_every_plate():
     zone = cleaned(moved(ROWS, -15, 120, 120, plate=None))
     assert [flags(zone, n) for n in range(3)] == [{120: "benchmark_shift"}] * 3
@@ -195,6 +234,14 @@ def test_a_lasting_benchmark_shift_is_corrected_with_one_alert(size_mm):
     confirmed = cleaned(rows, corrections=(pasted(zone.findings[0], 0),))
     assert not any(finding.alert for finding in confirmed.findings)
     assert last_mm(confirmed) == pytest.approx(last_mm(zone))
+
+
+def test_a_lasting_benchmark_shift_is_corrected_on_a_plate_that_missed_that_survey():
+    rows = zone_rows(plates=5, noise_mm=1)
+    rows = rows[(rows["plate"] != "A-1") | (rows["date"] != day(100))]
+    zone = cleaned(moved(rows, 30, 100, plate=None))
+    assert found(zone) == [("benchmark_shift", "", 100)]
+    assert last_mm(zone) == pytest.approx(TRUE_MM, abs=3)
 
 
 def test_rebound_on_unloading_is_not_a_benchmark_shift():
@@ -221,6 +268,14 @@ def test_a_stuck_plate_blocks_until_it_is_retired(scatter_mm):
     assert (found(zone), zone.findings[0].blocks) == ([("stuck", "A-1", 100)], True)
     assert flags(zone) == dict.fromkeys(range(104, 241, 4), "stuck")
     assert found(cleaned(rows, corrections=(pasted(zone.findings[0], 0),))) == []
+
+
+def test_a_plate_that_sticks_just_after_full_load_is_found():
+    rows = filled_rows()
+    still = (rows["plate"] == "A-1") & (rows["date"] >= day(84))
+    stuck_mm = rows.loc[still, "settlement_mm"].iloc[0]
+    rows.loc[still, "settlement_mm"] = stuck_mm + np.random.default_rng(0).normal(0, 1, still.sum())
+    assert found(cleaned(rows, 120, full_load_date=None)) == [("stuck", "A-1", 84)]
 
 
 def test_a_plate_that_never_moved_is_stuck():
@@ -301,6 +356,6 @@ def test_any_readings_keep_their_rows_and_give_an_ordered_record(readings):
 
 
 def test_faults_are_caught_and_good_readings_spared_on_simulated_ground():
-    outcomes, counts = score(range(40))
-    assert np.mean([caught for _, size_sd, _, caught in outcomes if size_sd > 10]) >= 0.95
+    outcomes, counts = score(range(100))
+    assert np.mean([caught for *_, caught in outcomes]) >= 0.98
     assert counts["flagged"] / counts["good"] <= 0.005
