@@ -1,6 +1,6 @@
 """How many injected faults the cleaning catches, and how many good readings it flags.
 
-Run: python -m benchmarks.cleaning [--zones 1000] [--first-seed 300000] [--uneven]
+Run: python -m benchmarks.cleaning [--zones 4000] [--first-seed 400000] [--uneven]
 """
 
 import argparse
@@ -206,9 +206,8 @@ def report(outcomes, counts):
         these = (kinds == kind) | (kind == "all")
         shares = [f"{caught[these & c].mean():.1%}" if (these & c).any() else "" for c in columns]
         print(f"| {kind} | {these.sum()} | {' | '.join(shares)} |")
-    print(
-        f"\nGood readings flagged: {counts['flagged'] / counts['good']:.3%} of {counts['good']:,}"
-    )
+    print(f"\nCaught: {caught.mean():.2%}")
+    print(f"Good readings flagged: {counts['flagged'] / counts['good']:.3%} of {counts['good']:,}")
     print(
         f"False findings: {counts['false findings']} on {counts['sound plates']:,} sound plates; "
         f"{counts['false alerts']} alert, and {counts['false blocks']} block"
@@ -217,8 +216,8 @@ def report(outcomes, counts):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--zones", type=int, default=1000)
-    parser.add_argument("--first-seed", type=int, default=300_000, help="0 to 599 set the limits")
+    parser.add_argument("--zones", type=int, default=4000)
+    parser.add_argument("--first-seed", type=int, default=400_000, help="0 to 1999 set the limits")
     parser.add_argument("--uneven", action="store_true", help=make_uneven.__doc__)
     given = parser.parse_args()
     report(*score(range(given.first_seed, given.first_seed + given.zones), given.uneven))

@@ -8,6 +8,8 @@ from settlewatch.cleaning.spells import Mask
 from settlewatch.cleaning.trend import FREE, SPIKE, STEP, Curves, Trials, try_faults
 from settlewatch.days import Floats
 
+# A false spike costs an alert at the first reading, and a wait at the newest.
+_END_LIMIT = 3.55
 _LOGGED_LIMIT = 3.0
 _HEAVE_LIMIT = 1.5
 _MOST_FAULTS = 200
@@ -16,9 +18,10 @@ _MOST_FAULTS = 200
 def limits_of(panel: Panel, noise: Noise, limits_sd: tuple[float, float, float]) -> Floats:
     """The standard deviations that each fault must pass. A short record needs a little more."""
     limits = np.empty((3, *panel.days.shape))
-    limits[...] = np.multiply.outer(limits_sd, 1 + 2 / (noise.worth + 2))[..., None]
-    limits[SPIKE, :, 0] *= 1.15  # costs an alert
-    limits[SPIKE][panel.remaining == 0] *= 1.15  # costs a wait
+    margin = (1 + 2 / (noise.worth + 2))[:, None]
+    limits[...] = np.multiply.outer(limits_sd, margin)
+    ends = (np.arange(panel.days.shape[1]) == 0) | (panel.remaining == 0)
+    limits[SPIKE] = np.where(ends, _END_LIMIT * margin, limits[SPIKE])
     limits[STEP][panel.logged] = _LOGGED_LIMIT
     limits[SPIKE][panel.trusted] = np.inf
     # At either end, a step or a bend cannot be told from a spike.
