@@ -3,7 +3,7 @@
 Every survey goes through the product's own load detection, cleaning, fits and verdict, until each
 method has called the zone ready. Even seeds give the load as fill readings, odd seeds as a date.
 
-Run: python -m benchmarks.known_truth [--zones 50] [--first-seed 10000] [--alone] [--methods]
+Run: python -m benchmarks.known_truth [--zones 100] [--first-seed 30000] [--alone] [--methods]
 """
 
 import argparse
@@ -170,8 +170,8 @@ def report(calls: pd.DataFrame, scores: pd.DataFrame) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--zones", type=int, default=50, help="for each kind of ground")
-    parser.add_argument("--first-seed", type=int, default=10_000, help="0 to 119 set the priors")
+    parser.add_argument("--zones", type=int, default=100, help="for each kind of ground")
+    parser.add_argument("--first-seed", type=int, default=30_000, help="0 to 199 set the priors")
     parser.add_argument("--alone", action="store_true", help="keep one plate of each zone")
     parser.add_argument("--methods", nargs="+", choices=METHODS, default=METHODS)
     arguments = parser.parse_args()

@@ -20,8 +20,9 @@ from settlewatch.loading.history import LoadHistory
 from settlewatch.record import Record, as_days
 
 # In a zone every plate must pass, so one plate's luck matters less than when it stands alone.
-RISK_IN_ZONE, RISK_ALONE = 0.075, 0.05
-_LEAST_PLATES = 3
+_RISK_BY_PLATES = 0.05, 0.05, 0.075, 0.125
+# More than this is known to be safe only on ground that follows the theory.
+_MOST_IRREGULAR_RISK = 0.075
 _SAMPLE = slice(4, COUNT, 8)
 
 
@@ -52,7 +53,7 @@ def forecast_zone(
         except NoFit as failure:
             results[i] = NoFit(failure.status, failure.reason)  # a copy, with no stack frames
     if posteriors:
-        risk = RISK_IN_ZONE if len(posteriors) >= _LEAST_PLATES else RISK_ALONE
+        risk = _RISK_BY_PLATES[: len(posteriors)][-1]
         pooled = shape_odds(np.array([posterior.evidence for posterior in posteriors.values()]))
         for (i, posterior), odds in zip(posteriors.items(), pooled, strict=True):
             # Until a plate is seen to slow, its time constant is little more than the prior's.
@@ -62,6 +63,7 @@ def forecast_zone(
 
 def _forecast(posterior: Posterior, odds: Floats, risk: float) -> Forecast:
     window, sizes = posterior.window, posterior.sizes
+    risk -= sizes.irregular * max(risk - _MOST_IRREGULAR_RISK, 0)
     members = draw(posterior, odds)
     low_mm, final_mm, high_mm = interval(members.level_mm + members.left_mm)
     measured_mm = float(window.settlement_mm[-1])

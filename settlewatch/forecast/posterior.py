@@ -24,7 +24,7 @@ _TRIALS = np.arange(-2.5, 3)
 _RUNG_OF_LADDER = np.arange(RUNGS)[:, None] + np.arange(len(LOG_TAUS))
 # Student's t with this many degrees of freedom allows for the scatter being misjudged.
 _FREEDOM = 6
-_IMMEDIATE_SHARE, _IMMEDIATE_SPREAD = 0.08, 0.12
+_IMMEDIATE_SHARE, _IMMEDIATE_SPREAD = 0.08, 0.15
 
 
 class Posterior(NamedTuple):

@@ -19,6 +19,7 @@ NOISE_MEMORY_DAYS = 15.0
 _FRESH_SHARE = 0.35
 _WANDER_MEMORY = 0.5  # in ln(age)
 _ROUGHNESS = 0.05  # wander with no memory, which keeps one jolt from being projected forward
+_REGULAR_WANDER = 0.015
 _AHEAD = np.geomspace(1, 3, 5)[1:]
 _RATES_PER_DAY = np.exp(-LOG_TAUS)[:, None]
 
@@ -37,6 +38,11 @@ class Sizes(NamedTuple):
     noise_mm: float
     wander: float
     wander_odds: Floats
+
+    @property
+    def irregular(self) -> float:
+        """From 0 for a plate that keeps to some curve, to 1 for one that keeps to none."""
+        return min(max((self.wander - _REGULAR_WANDER) / _REGULAR_WANDER, 0.0), 1.0)
 
 
 class Scatter(NamedTuple):

@@ -53,11 +53,28 @@ def _slowing(k: float) -> Modes:
     return np.exp(log_share - log_share.max()), rates
 
 
+def _stiffening(slowing: float, vertical: float) -> Modes:
+    """Clay whose rate of decay falls with what is left to come, to 1 / `slowing` of its first.
+
+    That is the logistic equation, whose solution is a geometric series of exponentials.
+    """
+    orders, (shares, rates) = np.arange(80.0), _drained(vertical)
+    return np.outer((1 - 1 / slowing) ** orders, shares).ravel(), np.add.outer(
+        orders, rates
+    ).ravel()
+
+
+def _stiffenings(count: int, most_vertical: float) -> Iterator[Modes]:
+    """From 1.15 to 6 times slower at the end."""
+    for i, slowing in enumerate(np.geomspace(1.15, 6, count)):
+        yield _stiffening(slowing, most_vertical * (i * _GOLDEN % 1) ** 3)
+
+
 def _two_layers(count: int, most_vertical: float) -> Iterator[Modes]:
-    """The slower layer has 25 to 85% of the settlement, and is 2 to 16 times slower."""
+    """The slower layer has 15 to 80% of the settlement, and is 2 to 12 times slower."""
     for i in range(count):
-        slow = 0.25 + 0.6 * (i + 0.5) / count
-        ratio = 2 * 8 ** (i * _GOLDEN % 1)
+        slow = 0.15 + 0.65 * (i + 0.5) / count
+        ratio = 2 * 6 ** (i * _GOLDEN % 1)
         shares, rates = _drained(most_vertical * (i * 2**0.5 % 1) ** 3)
         yield np.append(slow * shares, (1 - slow) * shares), np.append(rates, ratio * rates)
 
@@ -74,21 +91,23 @@ def _slow_start(lag: float) -> Modes:
 
 
 def _staged_families() -> Iterator[Family]:
-    yield "exponential", 0.08, [_drained(0)]
-    yield "drains", 0.18, [_drained(v) for v in np.geomspace(0.001, 0.3, 7)]
+    yield "exponential", 0.06, [_drained(0)]
+    yield "drains", 0.16, [_drained(v) for v in np.geomspace(0.001, 0.3, 7)]
     yield "no_drains", 0.10, [_drained(1)]
-    yield "two_layers", 0.25, list(_two_layers(44, 0.12))
-    yield "slowing", 0.03, [_slowing(k) for k in (0.1, 0.2, 0.35, 0.5, 0.7)]
+    yield "two_layers", 0.22, list(_two_layers(38, 0.15))
+    yield "stiffening", 0.12, list(_stiffenings(14, 0.1))
+    yield "slowing", 0.01, [_slowing(k) for k in (0.15, 0.35, 0.6)]
     yield "hyperbola", 0.01, [_slowing(1)]
     yield "creep", 0.01, [_creeping(share) for share in (0.03, 0.06, 0.12, 0.25)]
 
 
 def _fresh_families() -> Iterator[Family]:
-    yield "exponential", 0.04, [_drained(0)]
+    yield "exponential", 0.03, [_drained(0)]
     yield "drains", 0.02, [_drained(v) for v in (0.01, 0.05, 0.2)]
     yield "no_drains", 0.01, [_drained(1)]
-    yield "two_layers", 0.08, list(_two_layers(14, 0))
-    yield "slowing", 0.12, [_slowing(k) for k in np.geomspace(0.03, 0.8, 10)]
+    yield "two_layers", 0.05, list(_two_layers(10, 0))
+    yield "stiffening", 0.09, list(_stiffenings(12, 0.03))
+    yield "slowing", 0.04, [_slowing(k) for k in (0.15, 0.3, 0.45, 0.6, 0.8)]
     yield "hyperbola", 0.05, [_slowing(1)]
     yield "slow_start", 0.02, [_slow_start(lag) for lag in (0.08, 0.2, 0.45)]
 
