@@ -52,6 +52,7 @@ class Forecast:
     noise_mm: float
     risk: float
     members: Members = field(repr=False)
+    _residuals_by_years: dict[float, Floats] = field(default_factory=dict, init=False, repr=False)
 
     def settlement_at(self, days: Any) -> Floats:
         """The middle settlement in mm, on days or dates from full load on."""
@@ -121,8 +122,10 @@ class Forecast:
     def _residuals_mm(self, years: float | None) -> Floats:
         if years is None:
             return self.members.left_mm
-        later_day = np.asarray(self.end_day + years * DAYS_PER_YEAR)
-        return self._curves_mm(later_day) - self.members.level_mm
+        if years not in self._residuals_by_years:
+            later_mm = self._curves_mm(np.asarray(self.end_day + years * DAYS_PER_YEAR))
+            self._residuals_by_years[years] = later_mm - self.members.level_mm
+        return self._residuals_by_years[years]
 
     def _curves_mm(self, days: Floats) -> Floats:
         """Settlement by day and, on the last axis, by curve."""
