@@ -1,6 +1,7 @@
 """Names and patterns in project.toml: `*` stands for any text, `?` for one character."""
 
 import re
+from bisect import bisect_left
 from collections.abc import Iterable
 from functools import cache
 
@@ -15,9 +16,21 @@ def plate_matches(name: str, patterns: tuple[str, ...]) -> bool:
     return _compiled(patterns).fullmatch(name_key(name)) is not None
 
 
-def matching_keys(keys: Iterable[str], patterns: tuple[str, ...]) -> list[str]:
-    """Many times quicker than `plate_matches` on each, for names that are keys already."""
-    return list(filter(_compiled(patterns).fullmatch, keys))
+def matching_keys(keys: Iterable[str], groups: Iterable[tuple[str, ...]]) -> list[list[str]]:
+    """For each group of patterns, the keys that it matches, in their own order.
+
+    Only keys that begin as a pattern does are tried, or a thousand zones would be slow.
+    """
+    places = {key: place for place, key in enumerate(keys)}
+    ordered, found = sorted(places), []
+    for patterns in groups:
+        likely: set[str] = set()
+        for pattern in patterns:
+            start = re.split(r"[*?]", name_key(pattern))[0]
+            first, end = bisect_left(ordered, start), bisect_left(ordered, start + "\U0010ffff")
+            likely.update(ordered[first:end])
+        found.append(sorted(filter(_compiled(patterns).fullmatch, likely), key=places.__getitem__))
+    return found
 
 
 def file_matches(file: str, patterns: tuple[str, ...]) -> bool:

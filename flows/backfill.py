@@ -62,7 +62,7 @@ def backfill(
             task = bar.add_task("nights", total=len(nights), completed=len(nights) - len(due))
             for count in _replay(site, store, due, run, workers):
                 bar.advance(task, count)
-        unwritten = report(whole(site), None, store.latest_night() or nights[-1], True)[1]
+        unwritten = report(project, None, b"", store.latest_night() or nights[-1], True)[1]
         first_ready = _first_ready(site, store, set(nights))
     problems = [*rejected_files(site), *unwritten]
     return Backfill(project.name, len(nights), len(due), first_ready, problems)

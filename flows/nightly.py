@@ -9,6 +9,7 @@ from prefect import flow
 
 from config.project import load_project, project_folder
 from flows.steps import read_site, rejected_files, run_name, whole, work_out
+from tasks.memory import release_memory
 from tasks.notify.announce import leave_artifact, notify
 from tasks.notify.failure import reporting_failure
 from tasks.publish.nights import Run, publish
@@ -51,7 +52,10 @@ def nightly(folder: Path, as_of: date | None = None, dask_address: str | None = 
                 tables = work_out(site, night, workers)
             published = publish(whole(site), whole(tables), night, run)
             undelivered = notify(project, night) if published.live else []
-            page, unwritten = report(whole(site), whole(tables), night, published.latest)
+            unread, expectations = rejected_files(site), site.surveys.expectations
+            del site  # a large site's rows need not stay in memory beside its report
+            release_memory()
+            page, unwritten = report(project, whole(tables), expectations, night, published.latest)
         leave_artifact(project, tables["zones"], night)
     return Night(
         project=project.name,
@@ -60,6 +64,6 @@ def nightly(folder: Path, as_of: date | None = None, dask_address: str | None = 
         alerts=published.alerts,
         live=published.live,
         rejected_rows=sum(check != "file" for check in tables["rejects"]["check"].to_pylist()),
-        problems=[*rejected_files(site), *undelivered, *unwritten],
+        problems=[*unread, *undelivered, *unwritten],
         report=page,
     )

@@ -9,9 +9,10 @@ from prefect.utilities.annotations import quote
 
 from config.project import Project, project_folder
 from schemas.tables import Tables
-from tasks.assess import assess
+from tasks.assess import analyse_and_assess, assess
 from tasks.clean import clean
 from tasks.ingest import ingest
+from tasks.memory import release_memory
 from tasks.predict import predict
 from tasks.rows.site import with_site_tables
 from tasks.site import Site, site_of
@@ -19,12 +20,18 @@ from tasks.validate import validate
 from tasks.workers import Workers
 
 T = TypeVar("T")
+# Beyond this, passing the fits between tasks takes as long as making them, and more memory.
+LARGE_SITE_PLATES = 2500
 
 
 def read_site(project: Project) -> Site:
     """Ingest and validate the surveys, and sort them into zones."""
     today = project.today()
-    return site_of(project, validate(whole(ingest(project)), project, today), today)
+    ingested = ingest(project)
+    release_memory()
+    site = site_of(project, validate(whole(ingested), project, today), today)
+    release_memory()
+    return site
 
 
 def read_site_without_flow(project: Project) -> Site:
@@ -35,8 +42,12 @@ def read_site_without_flow(project: Project) -> Site:
 
 def work_out(site: Site, night: date, workers: Workers) -> Tables:
     """Clean, predict and assess one night."""
-    analyses = predict(site, clean(site, night, workers), workers)
-    return with_site_tables(site, analyses, assess(site, analyses, night, workers), night)
+    if site.plate_count > LARGE_SITE_PLATES:
+        tables = analyse_and_assess(site, night, workers)
+    else:
+        tables = assess(site, predict(site, clean(site, night, workers), workers), night, workers)
+    release_memory()
+    return with_site_tables(site, tables, night)
 
 
 def whole(value: T) -> T:

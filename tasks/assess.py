@@ -8,11 +8,12 @@ import pyarrow as pa
 from schemas.tables import Tables
 from settlewatch.language import speaking
 from settlewatch.prediction import Analysis
-from settlewatch.verdict import Timeline
+from settlewatch.verdict import Assessment, Timeline
 from settlewatch.zone import Zone
 from tasks.clean import zone_batches
 from tasks.rows.details import detail_tables
 from tasks.rows.nights import NightRows
+from tasks.rows.readings import cleaned_table
 from tasks.site import Site
 from tasks.step import step
 from tasks.workers import Workers
@@ -34,8 +35,29 @@ def assess_zones(
 ) -> Tables:
     with speaking(language):
         pairs = zip(zones, analyses, strict=True)
-        assessments = [Timeline(zone).assess(night, analysis) for zone, analysis in pairs]
-        return NightRows(assessments).tables() | detail_tables(assessments)
+        return _tables([Timeline(zone).assess(night, analysis) for zone, analysis in pairs])
+
+
+def analyse_and_assess(site: Site, night: date, workers: Workers) -> Tables:
+    """The same as `clean`, `predict` and `assess`, with the fits never leaving their worker."""
+    jobs = (
+        {"label": label, "zones": site.zones[part], "night": night, "language": site.language}
+        for label, part in zone_batches(site)
+    )
+    return joined(workers.map(analyse_and_assess_zones, jobs))
+
+
+@step("clean, predict and assess {label}")
+def analyse_and_assess_zones(
+    label: str, zones: Sequence[Zone], night: date, language: str
+) -> Tables:
+    with speaking(language):
+        return _tables([Timeline(zone).assess(night) for zone in zones])
+
+
+def _tables(assessments: Sequence[Assessment]) -> Tables:
+    cleaned = {"cleaned": cleaned_table(assessments)}
+    return NightRows(assessments).tables() | detail_tables(assessments) | cleaned
 
 
 @step("replay {label}")

@@ -1,25 +1,23 @@
 """Ingest: read every survey file of a project."""
 
-import hashlib
 import re
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from config.patterns import plate_matches
 from config.project import Project
 from schemas.tables import FORMAT, FORMAT_KEY
 from settlewatch.errors import SurveyError
 from settlewatch.language import speaking, tr
-from settlewatch.surveys import is_survey_file, read_survey
-from settlewatch.surveys.files import cannot_open
 from settlewatch.surveys.survey import COLUMNS, Survey
 from tasks.publish.store import Store
 from tasks.step import step
+from tasks.survey_files import read_files
 
 LAST_READ = ".last-read.parquet"
 _COPY_MARK = re.compile(
@@ -45,13 +43,12 @@ def ingest(project: Project) -> Ingested:
     found, read = Ingested(no_rows), dict[str, pd.DataFrame]()
     firsts: dict[str, list[str]] = {}
     with speaking(project.settings.language):
-        for file in _survey_files(project):
-            try:
-                found.hashes[file] = _hash(project.folder, file)
-                survey = _read(project, file)
-            except SurveyError as error:
+        for file, digest, survey in read_files(project):
+            if digest:
+                found.hashes[file] = digest
+            if isinstance(survey, SurveyError):
                 earlier = _last_read(project, file)
-                found.rejects.append(_file_reject(file, str(error), kept=earlier is not None))
+                found.rejects.append(_file_reject(file, str(survey), kept=earlier is not None))
                 read[file] = no_rows if earlier is None else earlier
                 continue
             twins = firsts.setdefault(found.hashes[file], [])
@@ -61,8 +58,11 @@ def ingest(project: Project) -> Ingested:
             read[file] = survey.readings
             found.rejects += _row_rejects(file, survey)
             found.misclosures += [asdict(line) | {"file": file} for line in survey.misclosures]
-    frames = [rows.assign(file=file) for file, rows in sorted(read.items()) if len(rows)]
-    found.rows = pd.concat([no_rows, *frames], ignore_index=True)
+    frames = {file: rows for file, rows in sorted(read.items()) if len(rows)}
+    if frames:
+        rows = pd.concat([no_rows[list(COLUMNS)], *frames.values()], ignore_index=True)
+        owner = np.repeat(np.arange(len(frames)), [len(rows) for rows in frames.values()])
+        found.rows = rows.assign(file=pd.array(list(frames), dtype="str").take(owner))
     return found
 
 
@@ -71,41 +71,6 @@ def last_read_bytes(rows: pd.DataFrame) -> bytes:
     table, sink = pa.Table.from_pandas(rows, preserve_index=False), pa.BufferOutputStream()
     pq.write_table(table.replace_schema_metadata({FORMAT_KEY: str(FORMAT)}), sink)
     return bytes(sink.getvalue())
-
-
-def _survey_files(project: Project) -> list[str]:
-    """Paths from the project folder. Short names first, so that an original precedes its copy."""
-    root = project.folder / "surveys"
-    paths = (path.relative_to(root) for path in root.rglob("*") if not path.is_dir())
-    wanted = [
-        f"surveys/{path.as_posix()}"
-        for path in paths
-        if is_survey_file(root / path)
-        and not any(part.startswith((".", "__MACOSX")) for part in path.parts)
-        and not project.settings.source_of(path.as_posix()).ignore
-    ]
-    return sorted(wanted, key=lambda file: (len(file), file))
-
-
-def _hash(folder: Path, file: str) -> str:
-    try:
-        with (folder / file).open("rb") as handle:
-            return hashlib.file_digest(handle, "sha256").hexdigest()
-    except OSError as error:
-        raise cannot_open(file, error) from None
-
-
-def _read(project: Project, file: str) -> Survey:
-    settings = project.settings
-    plates = tuple(pattern for zone in settings.zones for pattern in zone.plates)
-    return read_survey(
-        project.folder / file,
-        settings.source_of(file.removeprefix("surveys/")),
-        settings.levelling,
-        shown_as=file,
-        own_datum=False,
-        is_plate=lambda name: plate_matches(name, plates),
-    )
 
 
 def _is_copy(file: str, survey: Survey, twin: str, twin_rows: pd.DataFrame) -> bool:

@@ -71,14 +71,14 @@ def chart_page(analysed: Analysed, language: str) -> bytes:
     from tasks.report.results import Results
     from tasks.rows.details import detail_tables
     from tasks.rows.nights import NightRows
-    from tasks.rows.readings import readings_table
+    from tasks.rows.readings import cleaned_table, readings_table
 
     assessment = analysed.assessment
-    name, cleaned = assessment.zone.name, assessment.analysis.cleaned
+    name = assessment.zone.name
     nightly = NightRows([assessment]).tables()
     tables = detail_tables([assessment]) | {
         "predictions": nightly["predictions"],
         "staged": nightly["staged"],
-        "readings": readings_table({name: cleaned}, analysed.rows, analysed.positions),
+        "readings": readings_table(cleaned_table([assessment]), analysed.rows, analysed.positions),
     }
     return render_page(Results(name, language, assessment.night, tables))

@@ -45,7 +45,7 @@ def site_of(project: Project, surveys: Validated, today: date) -> Site:
     settings, plates = project.settings, surveyed_plates(surveys.rows)
     load_rows = surveys.rows[~is_reading(surveys.rows)]
     lost = _lost_plates(surveys.rejects)
-    keys = [matching_keys(plates, zone.plates) for zone in settings.zones]
+    keys = matching_keys(plates, [zone.plates for zone in settings.zones])
     claimed, zones = set(chain(*keys)), []
     for zone, own in zip(settings.zones, keys, strict=True):
         members = tuple(replace(plates[k][0], methods=settings.methods_of(zone, k)) for k in own)

@@ -3,12 +3,13 @@
 import json
 from dataclasses import dataclass
 from datetime import date
+from itertools import chain
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from config.patterns import plate_matches
+from config.patterns import matching_keys
 from config.project import Project, ProjectSettings
 from settlewatch.assemble import LOADS, is_reading, with_keys, without_repeats
 from settlewatch.days import to_day, to_days
@@ -80,8 +81,7 @@ def _run_suite(rows: pd.DataFrame, settings: ProjectSettings, today: date) -> di
 
     from schemas.suites import AGE, RANGES, readings_suite
 
-    patterns = tuple(pattern for zone in settings.zones for pattern in zone.plates)
-    known = [key for key in rows["key"].cat.categories if key and plate_matches(key, patterns)]
+    known = _claimed(rows, [zone.plates for zone in settings.zones])
     frame = rows[["date", *RANGES]].assign(plate=rows["key"].astype("str").where(is_reading(rows)))
     frame[AGE] = to_day(today) - np.floor(to_days(frame["date"]))
     context = gx.get_context(mode="ephemeral")
@@ -91,6 +91,10 @@ def _run_suite(rows: pd.DataFrame, settings: ProjectSettings, today: date) -> di
     result_format = {"result_format": "COMPLETE", "return_unexpected_index_query": False}
     result = batch.validate(readings_suite(known, today), result_format=result_format)
     return dict(result.to_json_dict())
+
+
+def _claimed(rows: pd.DataFrame, groups: list[tuple[str, ...]]) -> set[str]:
+    return set(chain(*matching_keys(rows["key"].cat.categories, groups))) - {""}
 
 
 def _failures(results: dict[str, Any]) -> list[tuple[str, str, np.ndarray]]:
@@ -114,8 +118,7 @@ def _astray_loads(rows: pd.DataFrame, settings: ProjectSettings) -> np.ndarray:
     """Load rows that no zone claims. A project's only zone claims them all."""
     if len(settings.zones) == 1:
         return np.zeros(len(rows), dtype=bool)
-    patterns = tuple(p for zone in settings.zones for p in (zone.name, *zone.gauges, *zone.plates))
-    claimed = [key for key in rows["key"].cat.categories if key and plate_matches(key, patterns)]
+    claimed = _claimed(rows, [(zone.name, *zone.gauges, *zone.plates) for zone in settings.zones])
     return (~is_reading(rows) & ~rows["key"].isin(claimed)).to_numpy()
 
 

@@ -6,6 +6,12 @@ import os
 import threading
 
 
+def cores() -> int:
+    """How many this process may use."""
+    usable = getattr(os, "sched_getaffinity", None)
+    return len(usable(0)) if usable else min(os.cpu_count() or 1, 60)  # Windows allows 61
+
+
 def collect_garbage_rarely() -> None:
     """A large site makes millions of small objects, and hardly a cycle among them."""
     gc.freeze()

@@ -15,7 +15,7 @@ from prefect.task_runners import ProcessPoolTaskRunner, TaskRunner
 from prefect.utilities.annotations import quote
 
 from settlewatch.errors import InputError, SettlewatchError
-from tasks.worker_process import prepare_worker
+from tasks.worker_process import cores, prepare_worker
 
 R = TypeVar("R")
 DASK_VARIABLE = "SETTLEWATCH_DASK_ADDRESS"
@@ -54,7 +54,7 @@ class Workers:
 def workers_for(plate_analyses: int, dask_address: str | None = None) -> Iterator[Workers]:
     """Workers that suit this much work. Call it within a flow."""
     address = dask_address or os.environ.get(DASK_VARIABLE)
-    processes = min(_cores(), plate_analyses // _PLATES_PER_PROCESS)
+    processes = min(cores(), plate_analyses // _PLATES_PER_PROCESS)
     if address:
         with _on_dask(address) as workers:
             yield workers
@@ -66,11 +66,6 @@ def workers_for(plate_analyses: int, dask_address: str | None = None) -> Iterato
         assert context is not None
         # Threads only take turns at long calculations, and lose time doing so.
         yield Workers(context.task_runner, 8 if plate_analyses < 200 else 2)
-
-
-def _cores() -> int:
-    usable = getattr(os, "sched_getaffinity", None)
-    return len(usable(0)) if usable else min(os.cpu_count() or 1, 60)  # Windows allows 61
 
 
 @contextmanager

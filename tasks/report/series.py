@@ -1,8 +1,8 @@
 """Pack long tables for the page's script: whole numbers, each as the step from the one before."""
 
 import base64
-import gzip
 import json
+import zlib
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 MISSING = -(2**31)
 _MINUTES_PER_DAY = 1440
+_GZIP = 16 + zlib.MAX_WBITS
 
 
 def pack(table: pa.Table, keys: list[str], scales: dict[str, int]) -> dict[str, Any]:
@@ -42,22 +43,24 @@ def squeeze(content: dict[str, Any]) -> str:
 
     Inside is a line of JSON and then its arrays, each of which the JSON gives as [offset, count].
     """
-    arrays = bytearray()
+    arrays: list[NDArray[np.int32]] = []
 
     def set_aside(steps: NDArray[np.int32]) -> list[int]:
-        # All the low bytes, then the next, and so on: the higher ones compress to nothing.
-        offset = len(arrays)
-        arrays.extend(steps.astype("<i4").view(np.uint8).reshape(-1, 4).T.tobytes())
-        return [offset, len(steps)]
+        arrays.append(steps)
+        return [sum(array.nbytes for array in arrays[:-1]), len(steps)]
 
     text = json.dumps(content, separators=(",", ":"), allow_nan=False, default=set_aside)
-    packed = gzip.compress(text.encode() + b"\n" + arrays, compresslevel=5, mtime=0)
-    return base64.b64encode(packed).decode()
+    packer = zlib.compressobj(5, wbits=_GZIP)
+    parts = [packer.compress(text.encode() + b"\n")]
+    for steps in arrays:
+        # All the low bytes, then the next, and so on: the higher ones compress to nothing.
+        parts.append(packer.compress(steps.astype("<i4").view(np.uint8).reshape(-1, 4).T.tobytes()))
+    return base64.b64encode(b"".join([*parts, packer.flush()])).decode()
 
 
 def _labelled(column: pa.ChunkedArray) -> tuple[NDArray[np.int64], list[str]]:
     """Each value's place in a list of labels; -1 for null."""
-    encoded = column.combine_chunks().dictionary_encode()
+    encoded = column.dictionary_encode().combine_chunks()
     places = encoded.indices.fill_null(-1).to_numpy().astype(np.int64)
     return places, encoded.dictionary.to_pylist()
 

@@ -1,39 +1,57 @@
 """The `readings` table."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
-from schemas.tables import TABLES
+from schemas.tables import NUMBER, TABLES, TEXT
 from settlewatch.assemble import Positions
 from settlewatch.names import name_key
-from settlewatch.zone import CleanedZone, Plate
+from settlewatch.verdict import Assessment
+
+_CLEANED = {"settlement_mm": NUMBER, "offset_mm": NUMBER, "flag": TEXT}
+
+
+def cleaned_table(assessments: Sequence[Assessment]) -> pa.Table:
+    """A row for each plate, with lists of what cleaning made of its readings."""
+    pairs = [(a.zone.name, p.clean) for a in assessments for p in a.analysis.cleaned.plates]
+    ends = pa.array(np.cumsum([0, *(len(plate.days) for _, plate in pairs)]), pa.int32())
+    columns = {
+        "zone": pa.array([zone for zone, _ in pairs], TEXT),
+        "plate": pa.array([plate.name for _, plate in pairs], TEXT),
+    }
+    for name, kind in _CLEANED.items():
+        values = np.concatenate([[], *(getattr(plate, name) for _, plate in pairs)])
+        # Adding zero turns -0.0 into 0.0.
+        flat = pa.array(values, kind, mask=values == "") if kind == TEXT else pa.array(values + 0.0)
+        columns[name] = pa.ListArray.from_arrays(ends, flat)
+    return pa.table(columns)
 
 
 def readings_table(
-    zones: Mapping[str, CleanedZone], rows: pd.DataFrame, positions: Mapping[str, Positions]
+    cleaned: pa.Table, rows: pd.DataFrame, positions: Mapping[str, Positions]
 ) -> pa.Table:
     """Each reading once, beside the row that it came from."""
     schema = TABLES["readings"].schema
-    plates: dict[str, tuple[str, Plate]] = {}
-    for name, zone in zones.items():
-        for plate in zone.plates:
-            plates.setdefault(name_key(plate.name), (name, plate))
-    if not plates:
+    if not len(cleaned):
         return schema.empty_table()
-    cleaned = [plate.clean for _, plate in plates.values()]
-    owner = np.repeat(np.arange(len(cleaned)), [len(plate.days) for plate in cleaned])
-    at = np.concatenate([positions[k][: len(p.clean.days)] for k, (_, p) in plates.items()])
-    flags = np.concatenate([plate.flag for plate in cleaned])
-    columns = {
-        "zone": pa.array([zone for zone, _ in plates.values()]).take(owner),
-        "plate": pa.array([plate.name for plate in cleaned]).take(owner),
-        "settlement_mm": np.concatenate([plate.settlement_mm for plate in cleaned]) + 0.0,
-        "offset_mm": np.concatenate([plate.offset_mm for plate in cleaned]) + 0.0,
-        "flag": pa.array(flags, pa.string(), mask=flags == ""),
-    }
-    for name in set(schema.names) - set(columns):
-        columns[name] = pa.array(rows[name]).take(at)
-    return pa.table(columns).select(schema.names).cast(schema)
+    firsts: dict[str, int] = {}
+    for row, name in enumerate(cleaned["plate"].to_pylist()):
+        firsts.setdefault(name_key(name), row)
+    if len(firsts) < len(cleaned):
+        cleaned = cleaned.take(list(firsts.values()))
+    counts = pc.list_value_length(cleaned["flag"]).to_numpy()
+    at = np.concatenate([positions[key][:count] for key, count in zip(firsts, counts, strict=True)])
+    owner = np.repeat(np.arange(len(cleaned)), counts)
+
+    def column(name: str) -> pa.ChunkedArray:
+        if name in _CLEANED:
+            return pc.list_flatten(cleaned[name])
+        if name in cleaned.column_names:
+            return cleaned[name].take(owner)
+        return pa.array(rows[name]).take(at)
+
+    return pa.table([column(field.name).cast(field.type) for field in schema], schema=schema)

@@ -1,7 +1,7 @@
 """The tables that come from the site as a whole, and not from one zone's assessment."""
 
 import hashlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from datetime import date
 
 import pandas as pd
@@ -11,7 +11,6 @@ import pyarrow.compute as pc
 from schemas.tables import TABLES, Tables
 from settlewatch.language import speaking, tr
 from settlewatch.names import name_key
-from settlewatch.prediction import Analysis
 from settlewatch.verdict.notices import Notice
 from tasks.rows.readings import readings_table
 from tasks.site import Site
@@ -19,12 +18,9 @@ from tasks.site import Site
 _UNKNOWN = ("unknown_plate", "unknown_gauge")
 
 
-def with_site_tables(
-    site: Site, analyses: Sequence[Analysis], tables: Tables, night: date
-) -> Tables:
-    """Complete one night's tables."""
-    cleaned = {zone.name: a.cleaned for zone, a in zip(site.zones, analyses, strict=True)}
-    readings = readings_table(cleaned, site.surveys.rows, site.row_positions)
+def with_site_tables(site: Site, tables: Tables, night: date) -> Tables:
+    """Complete one night's tables. `cleaned` becomes `readings`."""
+    readings = readings_table(tables.pop("cleaned"), site.surveys.rows, site.row_positions)
     with speaking(site.language):
         rejects = _rejects(site, readings, night)
     return with_reject_notices(site, tables, [night]) | {

@@ -1,6 +1,6 @@
 import pytest
 
-from config.patterns import file_matches, plate_matches
+from config.patterns import file_matches, matching_keys, plate_matches
 from config.project import load_project
 from tests.sites import PROJECT, write_project
 
@@ -125,3 +125,11 @@ def test_plate_patterns_ignore_case_but_not_digits():
     assert plate_matches("sp-1 ", ("SP-?",))
     assert not plate_matches("5.10", ("5.1",))
     assert not plate_matches("A50-1", ("A5-*",))
+
+
+@pytest.mark.parametrize(
+    "patterns", [("a1-*",), ("*-2", "A1-?"), ("A1",), ("*",), ("北*", "A?-1*"), ("Z*",), ()]
+)
+def test_keys_matched_in_bulk_are_those_matched_one_by_one(patterns):
+    keys = ["A1-2", "A10-1", "A1", "北-2", "A1-10", "B-2", "A2-1", "北𠮷"]
+    assert matching_keys(keys, [patterns]) == [[k for k in keys if plate_matches(k, patterns)]]

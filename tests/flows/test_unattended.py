@@ -14,6 +14,7 @@ import pytest
 import yaml
 from prefect.flows import load_flow_from_entrypoint
 
+import flows.steps
 import tasks.clean
 import tasks.predict
 import tasks.workers
@@ -181,13 +182,16 @@ def twins(tmp_path, prefect_url):
     return threads, other
 
 
-def test_batches_on_worker_processes_give_identical_results(twins, monkeypatch):
+@pytest.mark.parametrize("large", [False, True])
+def test_batches_on_worker_processes_give_identical_results(twins, monkeypatch, large):
     threads, other = twins
     backfill(other, day(150), day(200), 10)
     monkeypatch.setattr(tasks.workers, "_PLATES_PER_PROCESS", 1)
-    monkeypatch.setattr(tasks.workers, "_cores", lambda: 2)
+    monkeypatch.setattr(tasks.workers, "cores", lambda: 2)
     for module in (tasks.clean, tasks.predict):
         monkeypatch.setattr(module, "SMALL_SITE_PLATES", 0)
+    if large:
+        monkeypatch.setattr(flows.steps, "LARGE_SITE_PLATES", 0)
     nightly(other, day(240))
     assert_same_results(other, threads)
     assert not any("uvicorn" in child.cmdline() for child in psutil.Process().children())

@@ -35,6 +35,28 @@ def test_quick_neighbours_do_not_carry_a_plate_on_other_ground(left, true_pct):
     assert fit.cautious_consolidation_pct() < true_pct + 1
 
 
+@pytest.mark.parametrize(("count", "risk_pct"), [(1, 5), (2, 5), (3, 7.5), (4, 12.5), (9, 12.5)])
+def test_more_plates_that_must_all_pass_allow_each_more_risk(count, risk_pct):
+    fits = forecast_zone(neighbours(count), [LOAD] * count)
+    assert fits[0].parameters["risk_pct"] == risk_pct
+
+
+def test_a_plate_that_settles_in_fits_is_judged_more_cautiously():
+    left = np.exp(-0.02 * (DAYS + 4 * np.sin(DAYS / 6)))
+    fits = forecast_zone([*neighbours(5), plate(left, 99)], [LOAD] * 6)
+    assert [fit.parameters["risk_pct"] for fit in fits[-2:]] == [12.5, 7.5]
+
+
+def test_clay_that_slows_as_it_stiffens_is_recognised():
+    days, left = np.arange(0, 201, 4.0), [1.0]
+    for _ in range(20_000):
+        left.append(left[-1] - 0.01 * 0.008 * (1 + 2 * left[-1]) * left[-1])
+    (fit,) = forecast_zone([Record(days, 1000 - 700 * np.array(left[::400]))], [LOAD])
+    assert fit.parameters["likeliest_shape"] == "stiffening"
+    assert fit.final_low_mm < 1000 < fit.final_high_mm
+    assert fit.final_mm == pytest.approx(1000, abs=10)
+
+
 def test_a_plate_with_no_fit_keeps_its_place_and_changes_no_other():
     records = neighbours(3)
     fits = forecast_zone([Record(DAYS[:2], DAYS[:2]), *records], [LOAD] * 4)

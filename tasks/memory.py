@@ -1,0 +1,15 @@
+"""Keep a large site's run small."""
+
+import ctypes
+import sys
+from contextlib import suppress
+
+import pyarrow as pa
+
+
+def release_memory() -> None:
+    """Return freed memory to the system. Arrow and NumPy cannot reuse each other's."""
+    pa.default_memory_pool().release_unused()
+    if sys.platform == "linux":
+        with suppress(AttributeError):  # only glibc has it
+            ctypes.CDLL(None).malloc_trim(0)
