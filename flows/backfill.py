@@ -19,7 +19,7 @@ from tasks.publish.fingerprints import fingerprints
 from tasks.publish.nights import Run, publish, publish_replay
 from tasks.publish.store import STATE, Store
 from tasks.report.step import report
-from tasks.rows.site import with_reject_notices
+from tasks.rows.site import with_reject_notices, with_site_tables
 from tasks.site import Site
 from tasks.workers import Workers, workers_for
 
@@ -90,7 +90,8 @@ def _replay(
     # The last night goes first: `readings` must belong to the latest night stored, at any moment.
     if nights and nights[-1] >= (store.latest_night() or date.min):
         last = nights.pop()
-        publish(whole(site), whole(work_out(site, last, workers)), last, run, due[last])
+        tables = with_site_tables(site, work_out(site, last, workers), last)
+        publish(whole(site), whole(tables), last, run, due[last])
         yield 1
     months = {name: list(days) for name, days in groupby(nights, lambda n: f"{n:%Y-%m}")}
     batches = list(zone_batches(site, _BATCH_PLATES))

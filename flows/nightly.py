@@ -15,6 +15,7 @@ from tasks.notify.failure import reporting_failure
 from tasks.publish.nights import Run, publish
 from tasks.publish.store import Store
 from tasks.report.step import report
+from tasks.rows.site import with_site_tables
 from tasks.workers import workers_for
 
 
@@ -50,6 +51,7 @@ def nightly(folder: Path, as_of: date | None = None, dask_address: str | None = 
             site = read_site(project)
             with workers_for(site.plate_count, dask_address) as workers:
                 tables = work_out(site, night, workers)
+            tables = with_site_tables(site, tables, night)
             published = publish(whole(site), whole(tables), night, run)
             undelivered = notify(project, night) if published.live else []
             unread, expectations = rejected_files(site), site.surveys.expectations

@@ -14,7 +14,6 @@ from tasks.clean import clean
 from tasks.ingest import ingest
 from tasks.memory import release_memory
 from tasks.predict import predict
-from tasks.rows.site import with_site_tables
 from tasks.site import Site, site_of
 from tasks.validate import validate
 from tasks.workers import Workers
@@ -41,13 +40,10 @@ def read_site_without_flow(project: Project) -> Site:
 
 
 def work_out(site: Site, night: date, workers: Workers) -> Tables:
-    """Clean, predict and assess one night."""
+    """Clean, predict and assess one night. `with_site_tables` completes the result."""
     if site.plate_count > LARGE_SITE_PLATES:
-        tables = analyse_and_assess(site, night, workers)
-    else:
-        tables = assess(site, predict(site, clean(site, night, workers), workers), night, workers)
-    release_memory()
-    return with_site_tables(site, tables, night)
+        return analyse_and_assess(site, night, workers)
+    return assess(site, predict(site, clean(site, night, workers), workers), night, workers)
 
 
 def whole(value: T) -> T:

@@ -1,6 +1,6 @@
 """From rows of readings to plates. Rows are in `surveys.survey.COLUMNS`, plus `file`."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -57,7 +57,11 @@ def surveyed_plates(rows: pd.DataFrame) -> dict[str, tuple[SurveyedPlate, Positi
         pd.Index(EVENTS).get_indexer(pd.Index(rows["event"]))
     ]
     spelling, names = pd.factorize(rows["plate"])
-    loads = [rows[name].to_numpy() for name in LOADS]
+    longest = int(rows["key"].value_counts().max()) if len(rows) else 0
+    loads = [_picker(rows[name].to_numpy(), longest) for name in LOADS]
+    columns = [
+        _picker(c, longest) for c in (days, settlement_mm, level_m, sign_known, source, event)
+    ]
     has_load = rows[LOADS].notna().any(axis=1).to_numpy()
     plates = {}
     for key, positions in _by_key(rows, days):
@@ -65,9 +69,8 @@ def surveyed_plates(rows: pd.DataFrame) -> dict[str, tuple[SurveyedPlate, Positi
         if not len(at):
             continue
         spellings = _spellings(days[at], spelling[at], names)
-        columns: tuple[NDArray[Any], ...] = days, settlement_mm, level_m, sign_known, source, event
-        raw = RawPlate(spellings[-1][1], *(column[at] for column in columns))
-        load = _load_readings(days[at_load], [column[at_load] for column in loads])
+        raw = RawPlate(spellings[-1][1], *(column(at) for column in columns))
+        load = _load_readings(days[at_load], [column(at_load) for column in loads])
         plates[key] = SurveyedPlate(raw, load, spellings=spellings), at
     return dict(sorted(plates.items(), key=lambda item: natural_order(item[0])))
 
@@ -78,6 +81,15 @@ def zone_load(rows: pd.DataFrame) -> LoadReadings:
         return NO_LOAD
     daily = rows.groupby(rows["date"].dt.normalize())[LOADS].median()
     return LoadReadings(to_days(daily.index), *(daily[name].to_numpy() for name in LOADS))
+
+
+def _picker(column: NDArray[Any], longest: int) -> Callable[[Positions], NDArray[Any]]:
+    """Most columns hold one value throughout, and then all plates share one short array."""
+    head = column[:longest].copy()
+    if not (np.isnan(column) if column.dtype == float else column == head[:1]).all():
+        return column.take
+    head.flags.writeable = False
+    return lambda at: head[: len(at)]
 
 
 def _by_key(rows: pd.DataFrame, days: NDArray[np.float64]) -> Iterator[tuple[str, Positions]]:

@@ -90,6 +90,8 @@ def _run_suite(rows: pd.DataFrame, settings: ProjectSettings, today: date) -> di
     batch = asset.add_batch_definition_whole_dataframe("all").get_batch({"dataframe": frame})
     result_format = {"result_format": "COMPLETE", "return_unexpected_index_query": False}
     result = batch.validate(readings_suite(known, today), result_format=result_format)
+    # Great Expectations keeps its last context for good, and through this source every row.
+    context.data_sources.delete("surveys")
     return dict(result.to_json_dict())
 
 

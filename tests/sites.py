@@ -69,11 +69,13 @@ def publish_night(folder, night):
     from flows.steps import read_site_without_flow, work_out
     from tasks.publish.nights import Run, publish
     from tasks.publish.store import Store
+    from tasks.rows.site import with_site_tables
 
     project = load_project(folder)
     with Store(project.folder).locked():
         site = read_site_without_flow(project)
-        publish.fn(site, work_out(site, night, _InThisThread()), night, Run("run"))
+        tables = with_site_tables(site, work_out(site, night, _InThisThread()), night)
+        publish.fn(site, tables, night, Run("run"))
     return project
 
 

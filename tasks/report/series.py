@@ -25,12 +25,7 @@ def pack(table: pa.Table, keys: list[str], scales: dict[str, int]) -> dict[str, 
     Returns:
         `runs` of [*key, first row, rows], and `columns`. `unpack` in data.js reads it.
     """
-    code = np.zeros(len(table), dtype=np.int64)
-    for key in keys:
-        places, labels = _labelled(table[key])
-        code = code * (len(labels) + 1) + places + 1
-    order = np.argsort(code, kind="stable")
-    _, firsts, counts = np.unique(code[order], return_index=True, return_counts=True)
+    order, firsts, counts = _runs(table, keys)
     names = [table[key].take(order[firsts]).to_pylist() for key in keys]
     return {
         "runs": list(zip(*names, firsts.tolist(), counts.tolist(), strict=True)),
@@ -58,10 +53,22 @@ def squeeze(content: dict[str, Any]) -> str:
     return base64.b64encode(b"".join([*parts, packer.flush()])).decode()
 
 
-def _labelled(column: pa.ChunkedArray) -> tuple[NDArray[np.int64], list[str]]:
+def _runs(table: pa.Table, keys: list[str]) -> tuple[NDArray[np.intp], ...]:
+    """The order of the rows, and where each run begins in it and how long it is."""
+    code = np.zeros(len(table), dtype=np.int64)
+    for key in keys:
+        places, labels = _labelled(table[key])
+        code *= len(labels) + 1
+        code += places + 1
+    order = np.argsort(code, kind="stable")
+    firsts = np.flatnonzero(np.diff(code[order], prepend=-1))
+    return order, firsts, np.diff(firsts, append=len(table))
+
+
+def _labelled(column: pa.ChunkedArray) -> tuple[NDArray[np.int32], list[str]]:
     """Each value's place in a list of labels; -1 for null."""
     encoded = column.dictionary_encode().combine_chunks()
-    places = encoded.indices.fill_null(-1).to_numpy().astype(np.int64)
+    places = encoded.indices.fill_null(-1).to_numpy()
     return places, encoded.dictionary.to_pylist()
 
 
@@ -79,8 +86,8 @@ def _column(column: pa.ChunkedArray, scale: int, order: NDArray[np.intp]) -> dic
                 _MINUTES_PER_DAY,
             )
         scaled = column.cast(pa.float64()).to_numpy() * scale
-        whole = np.rint(np.where(np.abs(scaled) < -MISSING, scaled, MISSING)).astype(np.int64)
+        whole = np.rint(np.where(np.abs(scaled) < -MISSING - 1, scaled, MISSING)).astype(np.int32)
         packed |= {"scale": scale, "missing": MISSING}
-    steps = np.diff(whole[order], prepend=0).astype(np.int32)  # may wrap, and will wrap back
+    steps = np.diff(whole[order], prepend=np.int32(0))  # may wrap, and will wrap back
     # Zigzag coding, so that a small step has empty high bytes whatever its sign.
     return packed | {"steps": (steps << 1) ^ (steps >> 31)}
