@@ -24,7 +24,8 @@ def cleaned_table(assessments: Sequence[Assessment]) -> pa.Table:
         "plate": pa.array([plate.name for _, plate in pairs], TEXT),
     }
     for name, kind in _CLEANED.items():
-        values = np.concatenate([[], *(getattr(plate, name) for _, plate in pairs)])
+        none = np.empty(0, object if kind == TEXT else float)
+        values = np.concatenate([none, *(getattr(plate, name) for _, plate in pairs)])
         # Adding zero turns -0.0 into 0.0.
         flat = pa.array(values, kind, mask=values == "") if kind == TEXT else pa.array(values + 0.0)
         columns[name] = pa.ListArray.from_arrays(ends, flat)
