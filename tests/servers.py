@@ -21,8 +21,8 @@ def free_port():
 
 @contextmanager
 def webhook():
-    """Answers with each of `script` in turn (a status, or "hang"), then with `answer`."""
-    hook = SimpleNamespace(taken=[], requests=0, script=[], answer=200)
+    """Sends `reply`, with each of `script` in turn (a status, or "hang") and then `answer`."""
+    hook = SimpleNamespace(taken=[], requests=0, script=[], answer=200, reply=b"")
     closing = threading.Event()
 
     class Handler(BaseHTTPRequestHandler):
@@ -37,6 +37,7 @@ def webhook():
                 hook.taken.append(body)
             self.send_response(answer)
             self.end_headers()
+            self.wfile.write(hook.reply)
 
         def log_message(self, *_):
             pass
@@ -44,6 +45,7 @@ def webhook():
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
         threading.Thread(target=server.serve_forever, args=[0.02], daemon=True).start()
         hook.url = f"json://bot:{SECRET}@127.0.0.1:{server.server_port}/{SECRET}"
+        hook.address = f"http://127.0.0.1:{server.server_port}"
         yield hook
         closing.set()
         server.shutdown()

@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from config.project import Channel
+from tasks.notify.refusals import heed_refusals
 
 _WAITS_SECONDS = (0, 1, 3)
 _FAILURES_BEFORE_GIVING_UP = 2
@@ -62,6 +63,7 @@ def _service(variable: str) -> Any:
             f"The environment variable {variable} must hold one Apprise address, such as "
             "mailtos://user:password@example.com or jsons://example.com/hook."
         )
+    heed_refusals(service[0])
     return service
 
 
