@@ -15,6 +15,8 @@ from settlewatch.record import as_days
 _TAIL = COUNT // 20
 _AHEAD_DAYS = np.append(0, np.geomspace(2, 200 * DAYS_PER_YEAR, 55))
 _MOST_PROOF_DAYS = 30
+# A design life also holds creep, which the readings may not show yet.
+_MOST_LIFE_RISK = 0.075
 
 
 class Interval(NamedTuple):
@@ -80,7 +82,7 @@ class Forecast:
 
     def cautious_residual_mm(self, years: float | None) -> float:
         """The residual to decide on."""
-        return self._cautious(self._residuals_mm(years))
+        return self._cautious(self._residuals_mm(years), years)
 
     def day_met(
         self,
@@ -100,20 +102,22 @@ class Forecast:
             met["consolidation"] = self._proven(_wait_days(modes_mm @ ahead, allowed_mm))
         if residual_mm is not None:
             to_come_mm = modes_mm @ (ahead * _share_within(residual_years)[:, None])
-            met["residual"] = self._proven(_wait_days(to_come_mm, np.full(COUNT, residual_mm)))
+            wait_days = _wait_days(to_come_mm, np.full(COUNT, residual_mm))
+            met["residual"] = self._proven(wait_days, residual_years)
         if rate_mm_per_day is not None:
             rates = modes_mm @ (ahead * DECAY_PER_DAY[:, None])
             met["rate"] = interval(_wait_days(rates, np.full(COUNT, rate_mm_per_day)))
         return {key: Interval(*(self.end_day + d for d in wait)) for key, wait in met.items()}
 
-    def _proven(self, wait_days: Floats) -> Interval:
+    def _proven(self, wait_days: Floats, years: float | None = None) -> Interval:
         """A limit that the ground has probably met still waits for the readings that show it."""
         low, mid, high = interval(wait_days)
-        mid = max(mid, min(self._cautious(wait_days) / 2, _MOST_PROOF_DAYS))
+        mid = max(mid, min(self._cautious(wait_days, years) / 2, _MOST_PROOF_DAYS))
         return Interval(low, mid, max(mid, high))
 
-    def _cautious(self, values: Floats) -> float:
-        return float(np.sort(values)[-max(1, round(self.risk * COUNT))])
+    def _cautious(self, values: Floats, years: float | None = None) -> float:
+        risk = self.risk if years is None else min(self.risk, _MOST_LIFE_RISK)
+        return float(np.sort(values)[-max(1, round(risk * COUNT))])
 
     def _degrees_pct(self) -> Floats:
         level_mm = np.maximum(self.members.level_mm, 0)

@@ -41,6 +41,15 @@ def test_more_plates_that_must_all_pass_allow_each_more_risk(count, risk_pct):
     assert fits[0].parameters["risk_pct"] == risk_pct
 
 
+def test_the_residual_within_a_design_life_is_judged_more_cautiously():
+    fit = forecast_zone(neighbours(5), [LOAD] * 5)[0]
+    left_mm = np.sort(fit.members.left_mm)
+    assert fit.cautious_residual_mm(None) == np.quantile(left_mm, 0.875, method="higher")
+    assert fit.cautious_residual_mm(1000) == pytest.approx(
+        np.quantile(left_mm, 0.925, method="higher"), abs=0.01
+    )
+
+
 def test_a_plate_that_settles_in_fits_is_judged_more_cautiously():
     left = np.exp(-0.02 * (DAYS + 4 * np.sin(DAYS / 6)))
     fits = forecast_zone([*neighbours(5), plate(left, 99)], [LOAD] * 6)
