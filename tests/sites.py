@@ -87,7 +87,8 @@ def zone_of(rows, *, corrections=(), design=None, **settings):
     from settlewatch.surveys.survey import COLUMNS
     from settlewatch.zone import Zone
 
-    rows = rows.assign(file="a.csv", sign_known=False, event="", date=pd.to_datetime(rows["date"]))
+    usual = {key: rows.get(key, value) for key, value in {"file": "a.csv", "event": ""}.items()}
+    rows = rows.assign(**usual, sign_known=False, date=pd.to_datetime(rows["date"]))
     rows = with_keys(rows.reset_index(drop=True).reindex(columns=[*COLUMNS, "file"]))
     plan = {key: settings.pop(key) for key in list(settings) if key in LoadPlan.model_fields}
     return Zone(

@@ -30,13 +30,15 @@ def detect_faults(drafts: Sequence[Draft]) -> list[Finding]:
     panel = _panel(drafts)
     alone = _each_alone(drafts, panel)
     findings = explain_common_faults(drafts)
-    if len(drafts) >= _LEAST_GUIDED_PLATES:
+    numbers = np.array([draft.load_group for draft in drafts])
+    groups = [np.flatnonzero(numbers == number) for number in np.unique(numbers)]
+    if groups := [group for group in groups if len(group) >= _LEAST_GUIDED_PLATES]:
         shifts_mm = np.zeros(alone.search.found.shape)
         for plate, draft in enumerate(drafts):
             for (kind, at), shift_mm in draft.shifts_mm.items():
                 shifts_mm[kind, plate, at] = shift_mm
         mended = replace(panel, settlement_mm=panel.without(shifts_mm)) if findings else panel
-        together = search_together(mended, alone, excused=shifts_mm != 0)
+        together = search_together(mended, alone, groups, excused=shifts_mm != 0)
         for draft, faults in zip(drafts, together, strict=True):
             draft.faults = faults
     return findings

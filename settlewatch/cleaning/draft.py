@@ -22,11 +22,13 @@ class Draft:
         rows: Of the readings that are searched for faults. `days`, `values_mm`, `spells` and
             `faults` have a value for each of these; the other arrays, for every row.
         settled: Rows that follow a jump which the engineer has explained.
+        load_group: Shared by the plates that were loaded alike, and so should move alike.
         own_faults: As found without the neighbours' help.
         shifts_mm: By kind of fault and searched reading, what its whole survey accounts for.
     """
 
     spells: Spells
+    load_group: int
 
     def __init__(
         self, raw: RawPlate, read_mm: Floats, load: LoadHistory, corrections: Sequence[Correction]

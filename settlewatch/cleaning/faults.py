@@ -1,5 +1,6 @@
 """Search a zone's records for faults: each on its own, and then against its neighbours."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -79,12 +80,14 @@ def search_alone(panel: Panel) -> Alone:
     return Alone(_each_plate(panel, search, guided=False), noise, ground, search)
 
 
-def search_together(panel: Panel, alone: Alone, excused: Mask) -> list[Faults]:
+def search_together(
+    panel: Panel, alone: Alone, groups: Sequence[Indices], excused: Mask
+) -> list[Faults]:
     """A plate that its neighbours describe better than a smooth curve does is tested on them.
 
     `excused` marks what whole surveys account for, which is allowed for and not reported.
     """
-    guides = guides_of(_sound(panel, alone.search, excused), median(alone.noise.plate_mm))
+    guides = guides_of(_sound(panel, alone.search, excused), groups, median(alone.noise.plate_mm))
     apart_mm = panel.settlement_mm - guides.expected_mm
     curves = Curves.of(panel, np.array([apart_mm, *guides.leeway_mm]))
     noise = noise_of(panel, apart_mm)
@@ -94,9 +97,11 @@ def search_together(panel: Panel, alone: Alone, excused: Mask) -> list[Faults]:
     choices = [survey + share**2 * alone.ground.variances for share in _LOOSENESS]
     trials = [try_faults(curves, np.where(found, FREE, variances)) for variances in choices]
     costs = np.array([_cost(trial, limits) for trial in (*trials, alone.search.trials)])
-    # The zone's verdict steadies each plate's, which a fault of its own may sway.
-    costs += np.median(costs - costs[-1], axis=1, keepdims=True)
-    choice = costs.argmin(axis=0)
+    # The group's verdict steadies each plate's, which a fault of its own may sway.
+    choice = np.full(len(panel.counts), len(choices))
+    for group in groups:
+        own = costs[:, group]
+        choice[group] = (own + np.median(own - own[-1], axis=1, keepdims=True)).argmin(axis=0)
     plates = np.flatnonzero(choice < len(choices))
     if not len(plates):
         return alone.faults

@@ -4,13 +4,14 @@ The plates of a zone bend at the same lifts and share part of each survey's erro
 record is close to a multiple of its neighbours' mean, a little ahead of it or a little behind.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg.lapack import dtbtrs
 
 from settlewatch.cleaning.noise import medians
-from settlewatch.cleaning.panel import Panel, along
+from settlewatch.cleaning.panel import Indices, Panel, along
 from settlewatch.days import Floats
 
 _LAGS_DAYS = 10.0, 50.0
@@ -30,11 +31,20 @@ class Guides(NamedTuple):
     leeway_mm: Floats
 
 
-def guides_of(panel: Panel, noise_mm: float) -> Guides:
-    """Plates need not be read on the same days. Each plate's guide leaves that plate out."""
-    days = np.floor(panel.days)
+def guides_of(panel: Panel, groups: Sequence[Indices], noise_mm: float) -> Guides:
+    """Each plate's, from the others of its group. Zero for a plate in none."""
+    guides = Guides(np.zeros(panel.days.shape), np.zeros((1 + len(_LAGS_DAYS), *panel.days.shape)))
+    for plates in groups:
+        guides.expected_mm[plates], guides.leeway_mm[:, plates] = _of_a_group(
+            np.floor(panel.days[plates]), panel.settlement_mm[plates], noise_mm
+        )
+    return guides
+
+
+def _of_a_group(days: Floats, settlement_mm: Floats, noise_mm: float) -> Guides:
+    """Plates need not be read on the same days."""
     surveys = np.unique(days)
-    rows = zip(days, panel.settlement_mm, strict=True)
+    rows = zip(days, settlement_mm, strict=True)
     moves_mm = np.diff([np.interp(surveys, *row, np.nan, np.nan) for row in rows])
     sizes = _sizes(moves_mm, noise_mm)
     usual_mm = sizes * medians((moves_mm / sizes).T)

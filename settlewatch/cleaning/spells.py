@@ -1,5 +1,6 @@
 """What the load was doing between each reading and the one before."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +10,9 @@ from settlewatch.days import Floats
 from settlewatch.loading.history import LoadHistory
 
 Mask = NDArray[np.bool_]
+# First day, last day, and whether the load rose.
+Change = tuple[float, float, bool]
+_SAME_CHANGE_DAYS = 10
 
 
 @dataclass(frozen=True)
@@ -32,11 +36,7 @@ class Spells:
 
 def spells_of(days: Floats, load: LoadHistory) -> Spells:
     lifting, easing, turning = np.zeros((3, len(days)), dtype=bool)
-    changes = [(lift.start_day, lift.end_day, lift.load_kpa > 0) for lift in load.lifts]
-    changes += [(first, last, False) for first, last in load.lapses]
-    changes += [(last, last, True) for _, last in load.lapses]
-    if load.end_day is not None:
-        changes.append((load.end_day, np.inf, False))
+    changes = _changes(load)
     quiet_days = days - days[0]
     for first, last, rising in changes:
         # A load is often written down a survey late, and one day's may follow that day's survey.
@@ -55,3 +55,34 @@ def spells_of(days: Floats, load: LoadHistory) -> Spells:
     elif not any(lift.end_day > days[0] and lift.start_day < load.start_day for lift in load.lifts):
         unrecorded[: days.searchsorted(load.start_day, "right") + 1] = True
     return Spells(lifting, easing, lifting | unrecorded, turning, quiet_days)
+
+
+def load_groups(loads: Sequence[LoadHistory]) -> list[int]:
+    """A number for each plate, shared by those whose load changed at about the same times."""
+    firsts: list[list[Change]] = []
+    groups = []
+    for own in map(_changes, loads):
+        alike = (n for n, other in enumerate(firsts) if _within(own, other) and _within(other, own))
+        groups.append(next(alike, len(firsts)))
+        if groups[-1] == len(firsts):
+            firsts.append(own)
+    return groups
+
+
+def _changes(load: LoadHistory) -> list[Change]:
+    changes = [(lift.start_day, lift.end_day, lift.load_kpa > 0) for lift in load.lifts]
+    changes += [(first, last, False) for first, last in load.lapses]
+    changes += [(last, last, True) for _, last in load.lapses]
+    if load.end_day is not None:
+        changes.append((load.end_day, np.inf, False))
+    return changes
+
+
+def _within(changes: list[Change], others: list[Change]) -> bool:
+    return all(
+        any(
+            up == rising and a - _SAME_CHANGE_DAYS <= last and first <= b + _SAME_CHANGE_DAYS
+            for a, b, up in others
+        )
+        for first, last, rising in changes
+    )

@@ -11,6 +11,7 @@ from settlewatch.cleaning.explain import explain
 from settlewatch.cleaning.messages import flag_meanings
 from settlewatch.cleaning.plates import CleanZone, RawPlate
 from settlewatch.cleaning.signs import downward_mm
+from settlewatch.cleaning.spells import load_groups
 from settlewatch.cleaning.stuck import Neighbours, set_aside_stuck
 from settlewatch.cleaning.trend import BEND
 from settlewatch.loading.history import LoadHistory
@@ -32,6 +33,8 @@ def clean_zone(
         Draft(raw, read_mm, load, by_plate[""] + by_plate[name_key(raw.name)])
         for raw, read_mm, load in zip(plates, downward_mm(plates), loads, strict=True)
     ]
+    for draft, group in zip(drafts, load_groups(loads), strict=True):
+        draft.load_group = group
     findings = detect_faults(drafts)
     in_use = [draft for draft in drafts if not draft.retired]
     neighbours = in_use[:: 1 + len(in_use) // _MOST_NEIGHBOURS]

@@ -59,6 +59,8 @@ class Neighbours:
     def settled_mm(self, draft: Draft, days: Floats, since: int) -> Floats:
         """The median of the others on these days, counted from one of them."""
         others = [row for row, other in enumerate(self._chosen) if other is not draft]
+        alike = [row for row in others if self._chosen[row].load_group == draft.load_group]
+        others = alike or others
         if not others:
             return np.zeros(len(days))
         all_days, table_mm = self._table

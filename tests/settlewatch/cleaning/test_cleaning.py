@@ -133,10 +133,9 @@ def test_the_lines_in_the_alert_confirm_or_overrule_a_correction():
 
 
 def test_a_step_that_the_surveyor_logged_raises_no_alert():
-    zone = zone_of(moved(ROWS, 200, 100))
-    zone.plates[0].raw.event[25] = "rod_changed"
-    zone.plates[0].raw.event[40] = "deselected"
-    result = clean(zone, day(240))
+    rows = moved(ROWS, 200, 100).assign(event="")
+    rows.loc[[25, 40], "event"] = "rod_changed", "deselected"
+    result = cleaned(rows)
     assert [(f.kind, f.alert) for f in result.findings] == [("logged_step", False)]
     assert (flags(result), last_mm(result)) == ({160: "deselected"}, pytest.approx(TRUE_MM, abs=3))
 
@@ -217,6 +216,18 @@ def test_a_small_knock_during_filling_shows_against_the_neighbours(on):
     zone = cleaned(moved(filled_rows(), -16, on), full_load_date=None)
     assert found(zone) == [("knocked", "A-1", on)]
     assert zone.plates[0].clean.offset_mm[-1] == pytest.approx(16, abs=4)
+
+
+@pytest.mark.parametrize("change_m", [1.5, -1.5])
+@pytest.mark.parametrize("count", [1, 2, 3, 4, 5])
+def test_a_change_of_load_on_part_of_a_zone_is_no_fault_of_the_rest(count, change_m):
+    rows = filled_rows()
+    since_days = (pd.to_datetime(rows["date"]) - pd.Timestamp(day(160))).dt.days
+    there = (since_days > 0) & (rows["plate"] <= f"A-{count}")
+    move_mm = 1 - 0.85 * np.exp(-0.02 * since_days) if change_m > 0 else -0.1
+    rows["settlement_mm"] += 200 * move_mm * there
+    rows["fill_m"] += change_m * there
+    assert found(cleaned(rows, full_load_date=None)) == []
 
 
 def test_one_shifted_survey_is_left_out_on_every_plate():
@@ -325,10 +336,10 @@ def test_the_sign_is_decided_on_the_whole_history():
 
 
 def test_files_with_opposite_signs_make_one_record():
-    zone = zone_of(ROWS)
-    zone.plates[0].raw.settlement_mm[30:] *= -1
-    zone.plates[0].raw.source[30:] = 1
-    result = clean(zone, day(240))
+    rows = ROWS.assign(file="a.csv")
+    rows.loc[30:60, "settlement_mm"] *= -1
+    rows.loc[30:60, "file"] = "b.csv"
+    result = cleaned(rows)
     assert (last_mm(result), found(result)) == (pytest.approx(TRUE_MM), [])
 
 
