@@ -82,7 +82,7 @@ def _is_explained(survey: list[_Reading], kind: int, shift_mm: float) -> bool:
     if kind == SPIKE:
         if any(at == len(draft.days) - 1 for draft, _, at in survey):
             return True
-        return all(follows_the_load(draft, at) for draft, _, at in survey)
+        return sum(follows_the_load(d, at) for d, _, at in survey) >= _MOST_OF_THEM * len(survey)
     explained = sum(
         bool((draft.spells.may_be_lifting if shift_mm > 0 else draft.spells.easing)[at])
         or bool(draft.marked(draft.settled | draft.logged)[at])

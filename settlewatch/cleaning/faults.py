@@ -22,6 +22,8 @@ _LOOSENESS = 0.05, 0.25
 # A plate is fast where it moves this many times its noise from one reading to the next.
 _FAST_SD = 8
 _PLAIN_SD = 8
+# Plates share a sudden lift's immediate settlement less evenly than what follows it.
+_JUMP_SPREAD = 0.25
 # Rods come in half metres. No knock is this large, so a larger step is a change of rod.
 ROD_MM = 400.0
 
@@ -92,6 +94,7 @@ def search_together(
     curves = Curves.of(panel, np.array([apart_mm, *guides.leeway_mm]))
     noise = noise_of(panel, apart_mm)
     survey = survey_variances(panel, noise, _GUIDED_DRIFT)
+    survey[STEP] += (_JUMP_SPREAD * _jumps_mm(panel, guides.expected_mm)) ** 2
     limits = limits_of(panel, noise, _GUIDED_SD)
     found = alone.search.found
     choices = [survey + share**2 * alone.ground.variances for share in _LOOSENESS]
@@ -119,6 +122,14 @@ def search_together(
     search.found &= ~excused
     together = _each_plate(panel, search, guided=True)
     return [together[p] if p in plates else own for p, own in enumerate(alone.faults)]
+
+
+def _jumps_mm(panel: Panel, curves_mm: Floats) -> Floats:
+    """Under a lift, how much further each reading moved than the rates on either side of it."""
+    rates, jumps_mm = np.diff(curves_mm) / panel.gaps_days, np.zeros(curves_mm.shape)
+    beside = np.maximum(rates[:, :-2], rates[:, 2:])
+    jumps_mm[:, 2:-1] = np.maximum(rates[:, 1:-1] - beside, 0) * panel.gaps_days[:, 1:-1]
+    return jumps_mm * panel.spells.lifting
 
 
 def _sound(panel: Panel, search: Search, excused: Mask) -> Panel:
