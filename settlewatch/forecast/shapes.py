@@ -59,9 +59,8 @@ def _stiffening(slowing: float, vertical: float) -> Modes:
     That is the logistic equation, whose solution is a geometric series of exponentials.
     """
     orders, (shares, rates) = np.arange(80.0), _drained(vertical)
-    return np.outer((1 - 1 / slowing) ** orders, shares).ravel(), np.add.outer(
-        orders, rates
-    ).ravel()
+    series = (1 - 1 / slowing) ** orders
+    return np.outer(series, shares).ravel(), np.add.outer(orders, rates).ravel()
 
 
 def _stiffenings(count: int, most_vertical: float) -> Iterator[Modes]:
