@@ -10,7 +10,7 @@ from settlewatch.language import speaking
 from settlewatch.prediction import Analysis
 from settlewatch.verdict import Assessment, Timeline
 from settlewatch.zone import Zone
-from tasks.clean import zone_batches
+from tasks.clean import zone_batches, zone_jobs
 from tasks.rows.details import detail_tables
 from tasks.rows.nights import NightRows
 from tasks.rows.readings import cleaned_table
@@ -40,11 +40,7 @@ def assess_zones(
 
 def analyse_and_assess(site: Site, night: date, workers: Workers) -> Tables:
     """The same as `clean`, `predict` and `assess`, with the fits never leaving their worker."""
-    jobs = (
-        {"label": label, "zones": site.zones[part], "night": night, "language": site.language}
-        for label, part in zone_batches(site)
-    )
-    return joined(workers.map(analyse_and_assess_zones, jobs))
+    return joined(workers.map(analyse_and_assess_zones, zone_jobs(site, night)))
 
 
 @step("clean, predict and assess {label}")

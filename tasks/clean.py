@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import date
+from typing import Any
 
 from settlewatch import zone as library
 from settlewatch.language import speaking
@@ -17,17 +18,19 @@ SMALL_SITE_PLATES = 40
 
 def clean(site: Site, night: date, workers: Workers) -> list[CleanedZone]:
     """Each zone of the site, in order, as it stood on the night."""
-    jobs = (
-        {"label": label, "zones": site.zones[part], "night": night, "language": site.language}
-        for label, part in zone_batches(site)
-    )
-    return [zone for batch in workers.map(clean_zones, jobs) for zone in batch]
+    return [zone for batch in workers.map(clean_zones, zone_jobs(site, night)) for zone in batch]
 
 
 @step("clean {label}")
 def clean_zones(label: str, zones: Sequence[Zone], night: date, language: str) -> list[CleanedZone]:
     with speaking(language):
         return [library.clean(zone, night) for zone in zones]
+
+
+def zone_jobs(site: Site, night: date) -> Iterator[dict[str, Any]]:
+    """The parameters of a task for each batch of zones."""
+    for label, part in zone_batches(site):
+        yield {"label": label, "zones": site.zones[part], "night": night, "language": site.language}
 
 
 def zone_batches(site: Site, plates: int = BATCH_PLATES) -> Iterator[tuple[str, slice]]:

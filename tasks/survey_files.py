@@ -87,6 +87,7 @@ def _size_bytes(project: Project, files: Sequence[str]) -> int:
 
 def _read(project: Project, file: str) -> FileRead:
     settings, digest = project.settings, None
+    plates = tuple(pattern for zone in settings.zones for pattern in zone.plates)
     with speaking(settings.language):
         try:
             digest = _hash(project, file)
@@ -96,7 +97,7 @@ def _read(project: Project, file: str) -> FileRead:
                 settings.levelling,
                 shown_as=file,
                 own_datum=False,
-                is_plate=lambda name: any(plate_matches(name, z.plates) for z in settings.zones),
+                is_plate=lambda name: plate_matches(name, plates),
             )
         except SurveyError as error:
             return FileRead(file, digest, error)

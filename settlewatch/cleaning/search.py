@@ -50,7 +50,7 @@ class Search:
     def add_faults(self, plates: Indices) -> None:
         """Allow for each plate's clearest fault, over and over until none passes its limit."""
         while len(plates):
-            self.try_(plates)
+            self._try(plates)
             has_room = self.found.sum(axis=(0, 2)) < self._most
             plates = self._add_the_clearest(plates[has_room[plates]])
 
@@ -63,7 +63,7 @@ class Search:
             plates = plate[turns == turn]
             these = kind[turns == turn], plates, at[turns == turn]
             self.found[these] = False
-            self.try_(plates)
+            self._try(plates)
             self._doubt[these] = self.trials.weight[these] ** -0.5
             self.found[these] = self.given[these]
             self._add_the_clearest(plates[~self.given[these]])
@@ -74,7 +74,7 @@ class Search:
         size = pull * np.where(self.found, FREE, 1 / weight)
         return size, np.where(self.found, self._doubt, 1 / np.sqrt(weight))
 
-    def try_(self, plates: Indices) -> None:
+    def _try(self, plates: Indices) -> None:
         variances = np.where(self.found[:, plates], FREE, self.variances[:, plates])
         pull, weight, cost = self.trials
         pull[:, plates], weight[:, plates], cost[plates] = try_faults(

@@ -119,8 +119,9 @@ def _stopped_short(draft: Draft, record: Record, stop: int, others_mm: Floats) -
     # Noise lingers, so fit what each reading adds to the last.
     trials, mm = (a[..., 1:] - _LINGERS * a[..., :-1] for a in (trials, mm))
     trials, mm = trials - trials.mean(axis=2, keepdims=True), mm - mm.mean()
-    sizes = np.maximum(trials @ mm, 0) / (np.einsum("ksn,ksn->ks", trials, trials) + 1e-12)
-    misfits = mm @ mm - sizes * (trials @ mm)
+    match = trials @ mm
+    sizes = np.maximum(match, 0) / (np.einsum("ksn,ksn->ks", trials, trials) + 1e-12)
+    misfits = mm @ mm - sizes * match
     k, s = np.unravel_index(misfits[:, :-1].argmin(), misfits[:, :-1].shape)
     noise_mm = max(math.sqrt(max(misfits[k, s], 0) / (len(mm) - 3)), draft.noise_mm)
     owed_mm = sizes[k, s] * (curves[k, -1] - curves[k, stops[s]])
