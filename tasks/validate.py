@@ -1,6 +1,7 @@
 """Validate: run the Great Expectations suite, and set the failing rows aside."""
 
 import json
+import logging
 from dataclasses import dataclass
 from datetime import date
 from itertools import chain
@@ -84,6 +85,8 @@ def _run_suite(rows: pd.DataFrame, settings: ProjectSettings, today: date) -> di
     known = _claimed(rows, [zone.plates for zone in settings.zones])
     frame = rows[["date", *RANGES]].assign(plate=rows["key"].astype("str").where(is_reading(rows)))
     frame[AGE] = to_day(today) - np.floor(to_days(frame["date"]))
+    # This logger sets itself to INFO, and would tell the engineer about a temporary folder.
+    logging.getLogger(ProgressBarsConfig.__module__).setLevel(logging.WARNING)
     context = gx.get_context(mode="ephemeral")
     context.variables.progress_bars = ProgressBarsConfig(globally=False)
     asset = context.data_sources.add_pandas("surveys").add_dataframe_asset("readings")

@@ -17,3 +17,9 @@ def test_great_expectations_keeps_no_rows_after_validating(tmp_path):
     project, before = load_project(write_project(tmp_path)), batches()
     assert len(validate.fn(ingest.fn(project), project, day(240)).rows) == 183
     assert batches() <= before
+
+
+def test_validating_sound_rows_logs_nothing(tmp_path, caplog):
+    project = load_project(write_project(tmp_path))
+    validate.fn(ingest.fn(project), project, day(240))
+    assert [record.getMessage() for record in caplog.records] == []
