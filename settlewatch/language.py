@@ -1,6 +1,7 @@
 """Words for users, in the project's language.
 
-English stands in the code. `locales/<language>.toml` maps each English text to its translation.
+English stands in the code. The TOML files in `locales/<language>/`, one for each topic, map each
+English text to its translation, which keeps the text's {placeholders}.
 """
 
 import tomllib
@@ -16,15 +17,16 @@ _current = ContextVar("language", default="en")
 
 def languages() -> list[str]:
     """The languages that a project can ask for."""
-    return ["en", *sorted(path.stem for path in LOCALES.glob("*.toml"))]
+    return ["en", *sorted(path.name for path in LOCALES.iterdir() if path.is_dir())]
 
 
 @cache
 def catalogue(language: str) -> dict[str, str]:
     """English text to translated text."""
-    if language == "en":
-        return {}
-    return tomllib.loads((LOCALES / f"{language}.toml").read_text(encoding="utf-8"))
+    texts: dict[str, str] = {}
+    for file in sorted((LOCALES / language).glob("*.toml")):
+        texts |= tomllib.loads(file.read_text(encoding="utf-8"))
+    return texts
 
 
 @contextmanager

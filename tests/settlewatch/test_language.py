@@ -12,9 +12,8 @@ TRANSLATIONS = pytest.mark.parametrize("language", languages()[1:])
 
 def english_texts():
     """The first argument of every `tr` call. `literal_eval` fails on one that is not a literal."""
-    files = [
-        f for p in ("settlewatch", "tasks", "flows", "config") for f in (ROOT / p).rglob("*.py")
-    ]
+    packages = "settlewatch", "settlewatch_app", "tasks", "flows", "config"
+    files = [file for package in packages for file in (ROOT / package).rglob("*.py")]
     return [
         ast.literal_eval(node.args[0])
         for file in sorted(files)
