@@ -8,7 +8,7 @@ demo: .venv/.product
 	$(BIN)/settlewatch demo
 
 test: .venv/.tools
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses auto --dist worksteal
 
 lint: .venv/.tools
 	$(BIN)/ruff check .

@@ -24,7 +24,7 @@ from datetime import timedelta
 from pathlib import Path
 
 from benchmarks.site import LAST_DAY, write_site
-from flows.engine import LocalServer
+from flows.runtime.api import LocalServer
 
 _FILE_EVENTS = ("open", "os.rename", "os.link", "os.remove", "os.mkdir", "os.rmdir")
 COMMANDS = [
@@ -47,7 +47,7 @@ def in_fork(work: Callable[[], object]) -> int:
 
 def command(arguments: list[str], folder: Path, seconds: float = 0, operations: int = 0) -> int:
     """Run a command, killing it after so many seconds or file operations, if either is given."""
-    from flows.cli import main
+    from settlewatch_app.cli.main import main
 
     def kill() -> None:
         os.kill(os.getpid(), signal.SIGKILL)

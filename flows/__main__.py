@@ -2,7 +2,7 @@
 
 import sys
 
-from flows.cli import main
+from settlewatch_app.cli.main import main
 
 if __name__ == "__main__":
     sys.exit(main())

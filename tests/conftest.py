@@ -35,7 +35,7 @@ def pytest_configure(config):
 @pytest.fixture(scope="session")
 def prefect_url():
     """A real Prefect server for the session. Flows and commands that run in this process use it."""
-    from flows.engine import prefect_api
+    from flows.runtime.api import prefect_api
 
     with prefect_api() as address:
         yield f"{address}/api"
@@ -44,7 +44,7 @@ def prefect_url():
 @pytest.fixture
 def cli(capsys):
     """Run a command in this process. Gives its exit `status`, `out`, `err` and JSON `rows()`."""
-    from flows.cli import main
+    from settlewatch_app.cli.main import main
 
     def run(*arguments):
         capsys.readouterr()

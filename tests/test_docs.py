@@ -15,10 +15,10 @@ import settlewatch
 from config.project import ProjectSettings, load_project
 from config.toml_file import _models_in
 from data.example import write_example
-from flows.cli import app
 from schemas.tables import TABLES
 from settlewatch.design.consolidation import ConsolidationDesign
 from settlewatch.design.riprap import RiprapDesign
+from settlewatch_app.cli.main import app
 from tests.sites import publish_night
 
 ROOT = Path(__file__).parents[1]

@@ -90,7 +90,7 @@ def test_after_kill_9_the_next_run_finishes_the_job(site, after, prefect_url, ev
     """Killed while committing, and after committing but before the report is in place."""
     script = f"""
 import os, sys
-from flows.cli import main
+from settlewatch_app.cli.main import main
 left = iter(range({count} - 1, -1, -1))
 def hook(event, arguments):
     if event == {event!r} and "results" in str(arguments) and not next(left):

@@ -4,8 +4,8 @@ from pathlib import Path
 import pytest
 
 import data
-from flows.commands import design
 from settlewatch.errors import InputError
+from settlewatch_app.cli import design
 
 PAPERS = Path(data.__file__).with_name("papers")
 RIPRAP = design.riprap, "pingtan.toml"

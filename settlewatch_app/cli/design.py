@@ -4,8 +4,8 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from flows.output import Format, note, print_rows
 from settlewatch.errors import InputError, NoFit
+from settlewatch_app.cli.output import Format, note, print_rows
 
 if TYPE_CHECKING:
     from settlewatch.design.bed import RiprapDesign

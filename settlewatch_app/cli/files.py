@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from cyclopts import Parameter
 
-from flows.output import Format, note, print_rows
 from settlewatch.errors import InputError, NoFit, SurveyError
 from settlewatch.surveys.options import SourceOptions
+from settlewatch_app.cli.output import Format, note, print_rows
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Annotated
 
 from cyclopts import Parameter
 
-from flows.commands.outcome import DONE, PUBLISHED_WITH_PROBLEMS, attempt, worst
-from flows.commands.summary import print_verdicts
-from flows.output import Format, note, print_rows
 from settlewatch.errors import InputError
+from settlewatch_app.cli.outcome import DONE, PUBLISHED_WITH_PROBLEMS, attempt, worst
+from settlewatch_app.cli.output import Format, note, print_rows
+from settlewatch_app.cli.summary import print_verdicts
 
 if TYPE_CHECKING:
     from config.project import Project
@@ -106,7 +106,7 @@ def serve(
         port: For the local Prefect server, which is started if no server is configured.
     """
     from config.project import load_project
-    from flows.engine import prefect_api
+    from flows.runtime.api import prefect_api
 
     loaded: list[Project] = []
     statuses = [attempt(partial(lambda f: loaded.append(load_project(f)), f)) for f in projects]
@@ -128,7 +128,7 @@ def _for_each(
 ) -> int:
     """Work on each project, whatever became of the others, sharing one Prefect server."""
     from config.project import load_project, project_folder
-    from flows.engine import prefect_api
+    from flows.runtime.api import prefect_api
     from tasks.notify.failure import reporting_failure
     from tasks.publish.store import Store
 

@@ -7,10 +7,10 @@ from typing import Annotated, Literal
 
 from cyclopts import Parameter
 
-from flows.commands.outcome import DONE, FAILED
-from flows.commands.summary import print_verdicts
-from flows.output import Format, note, print_rows
 from settlewatch.errors import InputError, SettlewatchError
+from settlewatch_app.cli.outcome import DONE, FAILED
+from settlewatch_app.cli.output import Format, note, print_rows
+from settlewatch_app.cli.summary import print_verdicts
 
 
 def init(folder: Path, /) -> None:

@@ -17,14 +17,14 @@ _START_LIMIT = "PREFECT_SERVER_EPHEMERAL_STARTUP_TIMEOUT_SECONDS"
 
 
 class LocalServer:
-    """Starts `flows.local_server`, and returns at once."""
+    """Starts `flows.runtime.local_server`, and returns at once."""
 
     def __init__(self, port: int | None = None) -> None:
         # Its log is shown only if it fails to start: at work it reports harmless retries as errors.
         self._log = tempfile.TemporaryFile()  # noqa: SIM115 (closed by `stop`)
         arguments = [] if port is None else [str(port)]
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "flows.local_server", *arguments],
+            [sys.executable, "-P", "-m", "flows.runtime.local_server", *arguments],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self._log,

@@ -12,7 +12,7 @@ from data.example import write_example
 from schemas.tables import TABLES
 from tests.sites import PROJECT, day, plate_rows, publish_night, write_project, zone_rows
 
-HEAVY = "import sys; from flows.cli import main; status = main(sys.argv[1:]); "
+HEAVY = "import sys; from settlewatch_app.cli.main import main; status = main(sys.argv[1:]); "
 HEAVY += "sys.exit(status or sorted({'prefect', 'great_expectations'} & set(sys.modules)) or 0)"
 
 

@@ -7,8 +7,8 @@ from collections.abc import Callable, Sequence
 
 from cyclopts import App, CycloptsError, Parameter
 
-from flows.commands import design, files, projects, running
-from flows.commands.outcome import WRONG_USAGE, attempt
+from settlewatch_app.cli import design, files, projects, running
+from settlewatch_app.cli.outcome import WRONG_USAGE, attempt
 
 app = App(
     name="settlewatch",

@@ -1,7 +1,7 @@
 """A Prefect server on loopback that lives only as long as its parent.
 
-Run as `python -m flows.local_server [PORT]`. It prints its address once it is ready, and stops
-when its standard input closes, which also happens if the parent is killed. With a port it has
+Run as `python -m flows.runtime.local_server [PORT]`. It prints its address once it is ready, and
+stops when its standard input closes, which also happens if the parent is killed. With a port it has
 the UI and the scheduler; without, it is Prefect's lighter embedded server on any free port.
 """
 

@@ -5,8 +5,8 @@ import sys
 import traceback
 from collections.abc import Callable, Iterable
 
-from flows.output import note
 from settlewatch.errors import InputError, SettlewatchError, describe
+from settlewatch_app.cli.output import note
 
 DONE, FAILED, WRONG_USAGE, PUBLISHED_WITH_PROBLEMS = 0, 1, 2, 3
 _WORST_FIRST = (FAILED, WRONG_USAGE, PUBLISHED_WITH_PROBLEMS, DONE)

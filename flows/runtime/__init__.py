@@ -1,0 +1,1 @@
+"""The machinery for running Prefect itself. Each workaround gives its reason."""
