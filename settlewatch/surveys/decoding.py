@@ -3,7 +3,9 @@
 import codecs
 import re
 import unicodedata
+from collections.abc import Iterator
 
+from settlewatch.errors import SurveyError
 from settlewatch.language import tr
 from settlewatch.surveys.remarks import event_in
 from settlewatch.surveys.source import Source
@@ -41,6 +43,17 @@ def to_utf8(data: bytes, source: Source) -> tuple[bytes, bool]:
             'encoding = "gb18030" / "cp949" / "cp932" / "cp1252"',
         )
     return text.encode("utf-8", "replace"), guessed
+
+
+def likely_texts(data: bytes, source: Source) -> Iterator[str]:
+    """The text, and where its code page is in doubt, the text in each other page that fits."""
+    try:
+        encoded, guessed = to_utf8(data, source)
+    except SurveyError:
+        encoded, guessed = data.decode(_marked_encoding(data) or "utf-8", "replace").encode(), True
+    yield encoded.decode("utf-8", "replace")
+    if guessed:
+        yield from filter(None, (_decode(data, page) for page in (*_ASIAN, "cp1252")))
 
 
 def _marked_encoding(data: bytes) -> str | None:

@@ -1,6 +1,7 @@
 """Which files are worth reading, and what to say of one that will not open."""
 
 import os
+import re
 from pathlib import Path
 
 from settlewatch.errors import SurveyError
@@ -14,6 +15,9 @@ _OTHER_KINDS = (
 )
 _PASSED_OVER = frozenset(f"{_UNFINISHED} {_OTHER_KINDS}".split())
 _NOTES = frozenset({"readme", "read me", "license", "licence", "说明", "leesmij", "leeme"})
+_COPY_MARK = re.compile(
+    r"(\s*\(\d+\)|[\s_-]*((?<![a-z])(copy|kopie|copia|cópia)|副本|복사본|コピー)( \d+)?)+$", re.I
+)
 
 
 def is_survey_file(path: str | os.PathLike[str]) -> bool:
@@ -28,6 +32,11 @@ def is_survey_file(path: str | os.PathLike[str]) -> bool:
         or file.suffix in _PASSED_OVER
         or (file.stem in _NOTES and file.suffix in ("", ".txt"))
     )
+
+
+def without_copy_mark(stem: str) -> str:
+    """A file's stem without the " (2)" or " - Copy" that copying it added."""
+    return _COPY_MARK.sub("", stem) or stem
 
 
 def cannot_open(file: str, error: OSError) -> SurveyError:

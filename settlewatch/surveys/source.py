@@ -10,9 +10,8 @@ from settlewatch.errors import SurveyError
 from settlewatch.language import tr
 from settlewatch.names import tidy_name
 from settlewatch.surveys.dates import AmbiguousDate, date_options, find_dates, read_dates
+from settlewatch.surveys.files import without_copy_mark
 from settlewatch.surveys.options import Levelling, SourceOptions
-
-_COPY_MARK = r"(\s*\(\d+\)|[\s_-]+(copy|副本|복사본|コピー|kopie|copia|cópia)( \d+)?)+$"
 
 
 class NotPlateData(SurveyError):
@@ -34,7 +33,7 @@ class Source:
     @property
     def stem(self) -> str:
         """The file's name, without its extension or the mark of a copy."""
-        return tidy_name(re.sub(_COPY_MARK, "", self.path.stem, flags=re.I))
+        return tidy_name(without_copy_mark(self.path.stem))
 
     def on_sheet(self, sheet: str) -> "Source":
         """The same file, with messages that name this sheet."""

@@ -1,8 +1,12 @@
 """What a reader returns, whatever the file looked like."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from datetime import datetime
 
 import pandas as pd
+
+from settlewatch.names import name_key
 
 # A row holds a plate reading (settlement_mm or level_m, never both), a load, or both.
 COLUMNS = {
@@ -48,9 +52,45 @@ class Misclosure:
 
 
 @dataclass(frozen=True)
+class Listed:
+    """A plate that a file names and gives no reading for, and the first date on which it does."""
+
+    plate: str
+    date: datetime | None = None
+
+
+@dataclass(frozen=True)
+class Unread:
+    """A column of numbers that was not used. It is worth a mention, and is no fault."""
+
+    sheet: str
+    heading: str
+    reason: str
+
+
+@dataclass(frozen=True)
 class Survey:
     """One file's readings, in COLUMNS, and what was left out of them."""
 
     readings: pd.DataFrame
     rejects: tuple[Reject, ...] = ()
     misclosures: tuple[Misclosure, ...] = ()
+    listed: tuple[Listed, ...] = ()
+    unread: tuple[Unread, ...] = ()
+
+
+def no_readings() -> pd.DataFrame:
+    """An empty table in COLUMNS."""
+    return pd.DataFrame(columns=list(COLUMNS)).astype(COLUMNS)
+
+
+def never_read(listed: Iterable[Listed], readings: pd.DataFrame) -> tuple[Listed, ...]:
+    """Those of the plates that have no settlement or level, each once, with its first date."""
+    first: dict[str, Listed] = {}
+    for one in sorted(listed, key=lambda one: one.date or datetime.max):
+        first.setdefault(name_key(one.plate), one)
+    if not first:
+        return ()
+    measured = readings["settlement_mm"].notna() | readings["level_m"].notna()
+    read = {name_key(name) for name in readings["plate"][measured].unique()}
+    return tuple(one for key, one in first.items() if key not in read)

@@ -91,6 +91,14 @@ def entries_of(rows: Rows, header: Header, source: Source) -> list[Entry]:
     return entries
 
 
+def unsighted_points(rows: Rows, header: Header, source: Source) -> list[str]:
+    """The points that the book names on a row with no sights."""
+    name, sights = _name_column(rows, header, source), [header.column(role) for role in SIGHTS]
+    blank = (r for r in rows[header.body :] if all(is_no_reading(_cell(r, i)) for i in sights))
+    points = filter(looks_like_name, (_cell(row, name) for row in blank))
+    return [p for p in points if not (find_dates(p) or _TOTALS.search(p) or ":" in p)]
+
+
 def date_column(rows: Rows, header: Header) -> int | None:
     """The column of dates, which may be headed "time" or with a word that we do not know."""
     first_rows = rows[header.body : header.body + 3]

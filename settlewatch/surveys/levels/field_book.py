@@ -9,7 +9,7 @@ from settlewatch.language import tr
 from settlewatch.surveys.levels.book_header import SIGHTS, Header, Rows, header_of
 from settlewatch.surveys.levels.book_lines import LineBuilder, Sights
 from settlewatch.surveys.levels.book_numbers import UNITS_M, Notation, notation_of
-from settlewatch.surveys.levels.book_rows import Entry, date_column, entries_of
+from settlewatch.surveys.levels.book_rows import Entry, date_column, entries_of, unsighted_points
 from settlewatch.surveys.levels.lines import Sight
 from settlewatch.surveys.levels.points import PointNames, require_ascii_names
 from settlewatch.surveys.levels.readings import to_survey
@@ -65,6 +65,7 @@ def read_field_book(
         else:
             builder.add_setup(sights, date)
     builder.finish()
+    builder.book.unsighted = unsighted_points(rows, header, source)
     if encoding_guessed:
         require_ascii_names(builder.book, source)
     return to_survey(builder.book, builder.dates, source)

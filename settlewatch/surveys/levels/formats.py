@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Protocol
 
 from settlewatch.language import tr
@@ -76,6 +77,21 @@ def parse_level_file(data: bytes, source: Source) -> Book | None:
     if guessed:
         require_ascii_names(parser.book, source)
     return parser.book
+
+
+def point_names(data: bytes, text: str) -> list[str]:
+    """The points in whichever rows of a level's file are sound. `text` is `data`, decoded."""
+    if (found := _format_of(data)) is None:
+        return []
+    parser = found[1]
+    for row, line in enumerate(text.translate(_INVISIBLE).splitlines(), 1):
+        with suppress(Unreadable, NotALevel):
+            if line.strip() and len(line) <= _LONGEST_ROW:
+                parser.take(line, row)
+    sighted = [point for line in parser.book.lines for point in line.points()]
+    # A total station's GSI has no sights, and names its points in word 11 all the same.
+    in_word_11 = re.findall(r"^\*?11[\d.]{4}[+-]0*(\S+)", text, re.M)
+    return [*sighted, *(sight.point for sight in parser.book.lone), *in_word_11]
 
 
 def _format_of(data: bytes) -> tuple[str, Parser] | None:

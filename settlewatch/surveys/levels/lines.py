@@ -89,6 +89,10 @@ class Line:
         """Whether a set-up has just the readings that the line's method asks for."""
         return len(setup.backs) == len(setup.fores) == self.repeats
 
+    def points(self) -> list[str]:
+        """The name of each point sighted, as often as it was."""
+        return [s.point for each in self.setups for s in each.backs + each.sides + each.fores]
+
     def spoil(self, row: int, cause: str) -> None:
         """Note why no level on this line can be trusted."""
         self.fault = self.fault or (row, cause)
@@ -104,6 +108,7 @@ class Book:
     lines: list[Line] = field(default_factory=list)
     rejects: list[Reject] = field(default_factory=list)
     lone: list[Sight] = field(default_factory=list)  # readings outside any line
+    unsighted: list[str] = field(default_factory=list)  # points on a form, with no reading
 
     def begin(self, name: str, row: int, repeats: int = 1) -> Line:
         """Start a line. One with no name is known by its place in the file."""

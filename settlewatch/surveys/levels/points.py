@@ -62,8 +62,7 @@ class PointNames:
 
 def require_ascii_names(book: Book, source: Source) -> None:
     """Refuse names that would rest on a guessed code page."""
-    setups = (setup for line in book.lines for setup in line.setups)
-    if not all(s.point.isascii() for each in setups for s in each.backs + each.fores + each.sides):
+    if not all(point.isascii() for line in book.lines for point in line.points()):
         raise source.error(
             tr("the encoding of its point names is not certain."),
             'encoding = "gb18030" / "cp949" / "cp932" / "cp1252"',

@@ -15,7 +15,7 @@ from settlewatch.surveys.levels.network import Level, Network, agree
 from settlewatch.surveys.levels.points import PointNames
 from settlewatch.surveys.levels.reduce import Spoiled, reduce_line
 from settlewatch.surveys.source import Source
-from settlewatch.surveys.survey import COLUMNS, Misclosure, Reject, Survey
+from settlewatch.surveys.survey import COLUMNS, Listed, Misclosure, Reject, Survey, never_read
 
 
 def to_survey(book: Book, dates: list[datetime], source: Source) -> Survey:
@@ -43,11 +43,21 @@ def to_survey(book: Book, dates: list[datetime], source: Source) -> Survey:
                 | {"value_read": point.sight.text, "row": point.sight.row}
             )
     rejects.sort(key=lambda reject: reject.row or 0)
+    readings = _table(rows, source.sheet)
     return Survey(
-        _table(rows, source.sheet),
+        readings,
         tuple(replace(reject, sheet=source.sheet) for reject in rejects),
         tuple(sorted(misclosures, key=lambda check: check.row)),
+        never_read(_plates_named(book, dates, names), readings),
     )
+
+
+def _plates_named(book: Book, dates: list[datetime], names: PointNames) -> list[Listed]:
+    dated = zip(book.lines, dates, strict=True)
+    named = [(point, date) for line, date in dated for point in line.points()]
+    outside = [*(sight.point for sight in book.lone), *(reject.plate for reject in book.rejects)]
+    named += [(point, min(dates)) for point in outside + book.unsighted if dates]
+    return [Listed(point, date) for point, date in dict.fromkeys(named) if names.is_plate(point)]
 
 
 def _table(rows: list[dict[str, Any]], sheet: str) -> pd.DataFrame:

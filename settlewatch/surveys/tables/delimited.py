@@ -44,6 +44,25 @@ def text_grid(data: bytes, source: Source) -> Grid:
     )
 
 
+def text_rows(text: str) -> Iterator[list[str]]:
+    """Each line's fields, with no check that they make a table."""
+    separator = _separator(text[: 1 << 16])
+    if separator.startswith(" "):
+        text = re.sub(r"[;|]|,(?!\d)", separator, text)
+    return ([cell.strip() for cell in _split(line, separator)] for line in text.splitlines())
+
+
+def is_markup(head: str) -> bool:
+    """Whether a text is a web page or XML."""
+    start = r"\s*(<(\?xml|!|html|head|meta|body|style|table|div)|MIME-Version)"
+    return re.match(start, head, re.I) is not None
+
+
+def is_binary(head: str) -> bool:
+    """Whether decoded bytes are no text at all."""
+    return len(re.findall("[\x01-\x08\x0e-\x19]", head)) > max(len(head) / 100, 3)
+
+
 def _fields(data: bytes, separator: str, source: Source) -> tuple[list[object], Indices]:
     """Every field in order, as Arrow arrays, and how many stand on each row."""
     if b'"' not in data and separator[0] != " " and data.count(b"\r") == data.count(b"\r\n"):
@@ -63,11 +82,11 @@ def _fields(data: bytes, separator: str, source: Source) -> tuple[list[object], 
 def _refuse_other_content(head: str, source: Source) -> None:
     if not head.strip():
         raise source.error(tr("it is empty. If it is still being copied, the next run reads it."))
-    if re.match(r"\s*(<(\?xml|!|html|head|meta|body|style|table|div)|MIME-Version)", head, re.I):
+    if is_markup(head):
         raise source.error(
             tr("it is a web page or XML, not a table. Open it in Excel and save it as .xlsx.")
         )
-    if len(re.findall("[\x01-\x08\x0e-\x19]", head)) > max(len(head) / 100, 3):
+    if is_binary(head):
         raise source.error(
             tr("it is not a table, a workbook or a level file. Save the survey as .xlsx or .csv.")
         )

@@ -13,6 +13,7 @@ from settlewatch.surveys.headings import (
     looks_like_name,
     read_heading,
 )
+from settlewatch.surveys.options import SourceOptions
 from settlewatch.surveys.source import Source
 from settlewatch.surveys.tables.grid import Grid, Kind, kind_of
 
@@ -23,7 +24,7 @@ _KEYS = ("plate", "number", "serial", "zone", *TIMES)
 def heading_of(cell: str, source: Source) -> Heading:
     """What one cell of a header means, by the `headers` setting or else by the vocabulary."""
     heading = read_heading(cell)
-    if chosen := _chosen(heading, source):
+    if chosen := _chosen(heading, source.options):
         return chosen
     if re.fullmatch(r"Unnamed: \d+", cell) or kind_of(cell) == Kind.DASH:
         return Heading()
@@ -33,6 +34,12 @@ def heading_of(cell: str, source: Source) -> Heading:
     if day and (start := source.options.start_date) and start.year < 2200:
         return Heading(heading.text, date=str(start + timedelta(int(day[1] or day[2]))))
     return heading
+
+
+def heading_by(cell: str, options: SourceOptions) -> Heading:
+    """What a cell would mean as a heading, taking no account of dates."""
+    heading = read_heading(cell)
+    return _chosen(heading, options) or heading
 
 
 def header_rows(grid: Grid, anchor: int, first: int, end: int) -> range:
@@ -94,11 +101,11 @@ def joined(parts: list[Heading], source: Source) -> Heading:
     )
     if chosen := next((part for part in upward if part.chosen), None):
         return replace(heading, meanings=chosen.meanings, chosen=True)
-    return _chosen(heading, source) or heading
+    return _chosen(heading, source.options) or heading
 
 
-def _chosen(heading: Heading, source: Source) -> Heading | None:
-    for text, word in (source.options.headers or {}).items():
+def _chosen(heading: Heading, options: SourceOptions) -> Heading | None:
+    for text, word in (options.headers or {}).items():
         if name_key(text) == name_key(heading.text) and (meant := column_word(word)):
             name = heading.rest if heading.role and looks_like_name(heading.rest) else ""
             unit = meant.unit or heading.unit

@@ -12,7 +12,7 @@ from settlewatch.errors import SurveyError
 from settlewatch.language import tr
 from settlewatch.surveys.headings import LOADS, READINGS
 from settlewatch.surveys.source import NotPlateData, Source
-from settlewatch.surveys.survey import COLUMNS, Reject
+from settlewatch.surveys.survey import COLUMNS, Listed, Reject
 from settlewatch.surveys.tables import events as logs
 from settlewatch.surveys.tables.blocks import Block
 from settlewatch.surveys.tables.cross_checks import checked
@@ -21,6 +21,7 @@ from settlewatch.surveys.tables.grid import Codes, Grid, Indices, Mask
 from settlewatch.surveys.tables.histories import doubt_changes, unsurveyed
 from settlewatch.surveys.tables.keys import cell_plates, cell_times
 from settlewatch.surveys.tables.layout import Layout
+from settlewatch.surveys.tables.listing import blank_plates
 from settlewatch.surveys.tables.measures import Measurer
 from settlewatch.surveys.tables.quantities import Series, find_series
 from settlewatch.surveys.tables.rejects import Rejects
@@ -54,7 +55,8 @@ class Part:
     ranks: Indices  # of each reading: the lower, the more direct a record of settlement
     rejects: list[Reject]
     sheet: str
-    doubt: SurveyError | None = None
+    doubt: SurveyError | None
+    listed: list[Listed]  # the plates that it gives no reading for
 
 
 @dataclass(frozen=True)
@@ -123,7 +125,11 @@ def melt(grid: Grid, block: Block, layout: Layout, source: Source, export: Expor
         "row": rows[at // len(series)].astype(np.int64) + 1,
     }
     frame = pd.DataFrame({name: columns[name] for name in COLUMNS}, copy=False)
-    return Part(frame, ranks[at % len(series)], rejects.in_order(), source.sheet, measurer.doubt)
+    listed = blank_plates(
+        layout, series, names, plates, times, read & taken, cells.any_of("vacuum"), source
+    )
+    ranks = ranks[at % len(series)]
+    return Part(frame, ranks, rejects.in_order(), source.sheet, measurer.doubt, listed)
 
 
 def _strings(texts: list[str], which: Any) -> Any:

@@ -82,6 +82,11 @@ def _explained(layout: Layout, title: Title, source: Source) -> tuple[list[Colum
     plates = [c for c in worded if is_plate(c.heading.rest) and len(worded + named) > 1]
     if not named and len(worded) > 1 and stated:
         plates = worded
+    empty = [c for c in unknown if not c.plate and c.heading.rest and c.holds != Kind.NUMBER]
+    if plates:
+        # Among "North" and "South", a blank "Centre" is a plate as well.
+        claimed = source.is_plate or (lambda name: " " not in name)
+        plates += [c for c in empty if c.holds == Kind.BLANK and claimed(c.heading.rest)]
     named += [replace(c, plate=c.heading.rest) for c in plates]
     unnamed = [c for c in layout.values if not c.heading.text and c.holds == Kind.NUMBER]
     strays = [c for c in worded if c not in plates]

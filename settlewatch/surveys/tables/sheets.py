@@ -10,7 +10,7 @@ from settlewatch.names import name_key
 from settlewatch.surveys.headings import READINGS
 from settlewatch.surveys.levels import is_field_book, read_field_book
 from settlewatch.surveys.source import NotPlateData, Source
-from settlewatch.surveys.survey import Reject, Survey
+from settlewatch.surveys.survey import Listed, Reject, Survey, never_read, no_readings
 from settlewatch.surveys.tables.blocks import Block, find_blocks
 from settlewatch.surveys.tables.combine import combine
 from settlewatch.surveys.tables.day_headings import with_day_headings
@@ -18,6 +18,7 @@ from settlewatch.surveys.tables.delimited import text_grid
 from settlewatch.surveys.tables.grid import Grid, Kind
 from settlewatch.surveys.tables.headerless import ZBASE, named_block, zbase_block
 from settlewatch.surveys.tables.layout import layouts
+from settlewatch.surveys.tables.listing import plates_on_blank_forms, plates_on_refused_sheet
 from settlewatch.surveys.tables.melt import Export, Part, melt
 from settlewatch.surveys.tables.sections import by_caption, by_label
 from settlewatch.surveys.tables.title import sheet_plate
@@ -31,16 +32,22 @@ class _NoTable(NotPlateData):
     """A cover or an empty sheet. Any other sheet's error tells the user more."""
 
 
+class _Blank(_NoTable):
+    """A form on which nothing has been entered yet."""
+
+
 @dataclass
 class _Found:
     parts: list[Part] = field(default_factory=list)
     field_books: list[Survey] = field(default_factory=list)
     errors: list[tuple[str, SurveyError]] = field(default_factory=list)
+    listed: list[Listed] = field(default_factory=list)  # on blank forms and refused sheets
 
     def add(self, other: "_Found") -> None:
         self.parts += other.parts
         self.field_books += other.field_books
         self.errors += other.errors
+        self.listed += other.listed
 
 
 def read_tables(data: bytes, source: Source) -> Survey:
@@ -61,24 +68,39 @@ def _survey(found: _Found, source: Source) -> Survey:
     frames = [book.readings for book in found.field_books]
     rejects = [reject for book in found.field_books for reject in book.rejects]
     errors = [(sheet, e) for sheet, e in found.errors if not isinstance(e, NotPlateData)]
+    listed = found.listed + [one for each in found.parts + found.field_books for one in each.listed]
     if found.parts:
         readings, left_out, doubts = combine(found.parts)
+        if len(readings) < sum(len(part.readings) for part in found.parts):
+            listed += _first_dates(pd.concat([part.readings for part in found.parts]))
         frames, rejects, errors = [*frames, readings], rejects + left_out, errors + doubts
     if found.errors and any(map(len, frames)):
         errors += _missed_plates(found, pd.concat(frames), source)
     if not any(map(len, frames)) and (errors or not (rejects or found.field_books)):
-        if errors or found.errors:
-            raise min((e for _, e in errors or found.errors), key=lambda e: isinstance(e, _NoTable))
-        raise source.error(tr("it has no readings yet."))
+        causes = [e for _, e in errors or found.errors if not isinstance(e, _Blank)]
+        if causes:
+            raise min(causes, key=lambda e: isinstance(e, _NoTable))
+        blank = source.error(tr("it has no readings yet."))
+        if not listed:
+            raise blank
+        frames, errors = [no_readings()], [("", blank)]
     rejects += [
         Reject(reason, sheet=sheet)
         for sheet, reason in dict.fromkeys((s, str(e)) for s, e in errors)
     ]
+    readings = frames[0] if len(frames) == 1 else pd.concat(frames, ignore_index=True)
     return Survey(
-        frames[0] if len(frames) == 1 else pd.concat(frames, ignore_index=True),
+        readings,
         tuple(rejects),
         tuple(line for book in found.field_books for line in book.misclosures),
+        never_read(listed, readings),
     )
+
+
+def _first_dates(rows: pd.DataFrame) -> list[Listed]:
+    measured = rows[rows["settlement_mm"].notna() | rows["level_m"].notna()]
+    firsts = measured.groupby("plate")["date"].min()
+    return [Listed(str(plate), date.to_pydatetime()) for plate, date in firsts.items()]
 
 
 def _missed_plates(
@@ -96,6 +118,13 @@ def _missed_plates(
 
 
 def _sheet(grid: Grid, source: Source) -> _Found:
+    found = _read_sheet(grid, source)
+    if source.sheet and any(not isinstance(error, NotPlateData) for _, error in found.errors):
+        found.listed += plates_on_refused_sheet(grid, source)
+    return found
+
+
+def _read_sheet(grid: Grid, source: Source) -> _Found:
     try:
         height = len(grid.codes)
         if is_field_book([grid.row(i) for i in range(min(height, _FIELD_BOOK_ROWS))], source) and (
@@ -109,12 +138,15 @@ def _sheet(grid: Grid, source: Source) -> _Found:
             return _tables(grid, [export], source, ZBASE)
         blocks = find_blocks(grid, source)
         found = _tables(grid, blocks, source, Export())
+        found.listed += plates_on_blank_forms(grid, blocks, source)
+        if not grid.codes.any():
+            return found
         if source.options.columns and not _speaks_for_itself(found, blocks):
             return _tables(
                 grid, [named_block(grid, source.options.columns, source)], source, Export()
             )
         if not blocks:
-            raise _no_header(grid, source)
+            found.errors.append((source.sheet, _no_header(grid, source, bool(found.listed))))
     except SurveyError as error:
         return _Found(errors=[(source.sheet, error)])
     return found
@@ -146,10 +178,9 @@ def _tables(grid: Grid, blocks: list[Block], source: Source, export: Export) -> 
     return found
 
 
-def _no_header(grid: Grid, source: Source) -> SurveyError:
-    is_blank_form = (grid.kinds == Kind.KEY).any() or not grid.codes.any()
-    if is_blank_form and not (grid.kinds == Kind.NUMBER).any():
-        return source.error(tr("it has no readings yet."), kind=_NoTable)
+def _no_header(grid: Grid, source: Source, lists_plates: bool) -> SurveyError:
+    if lists_plates or ((grid.kinds == Kind.KEY).any() and not (grid.kinds == Kind.NUMBER).any()):
+        return source.error(tr("it has no readings yet."), kind=_Blank)
     return source.error(
         tr(
             "no header such as plate, date, settlement_mm was found. Add one, or name the "

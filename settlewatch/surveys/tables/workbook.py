@@ -28,7 +28,7 @@ def is_workbook(head: bytes) -> bool:
 
 
 def workbook_grids(data: bytes, source: Source) -> Iterator[tuple[str, Grid, bool]]:
-    """Each sheet that has cells: its name, its grid, and whether it is hidden."""
+    """Each sheet: its name, its grid, and whether it is hidden."""
     with _damage_reported(source):
         if data.startswith(b"PK"):
             check_package(data, source.shown_as)
@@ -46,11 +46,10 @@ def workbook_grids(data: bytes, source: Source) -> Iterator[tuple[str, Grid, boo
     for about in sheets:
         with _damage_reported(source):
             sheet = book.get_sheet_by_name(about.name)
-            if sheet.end is None:
-                continue
-            height, width = (last + 1 for last in sheet.end)
+            height, width = (last + 1 for last in sheet.end or (0, 0))
             limits.check_shape(height, width, limits.MAX_SHEET_CELLS, source.shown_as)
-            rows, merged = sheet.to_python(skip_empty_area=False), sheet.merged_cell_ranges
+            rows = sheet.to_python(skip_empty_area=False) or [[""]]
+            merged = sheet.merged_cell_ranges
         cells = [cell for row in rows for cell in row]
         hidden = about.visible != SheetVisibleEnum.Visible and wanted is None
         yield about.name, _grid(cells, len(rows), merged or []), hidden
