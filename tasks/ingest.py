@@ -1,6 +1,5 @@
 """Ingest: read every survey file of a project."""
 
-import re
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
@@ -14,26 +13,45 @@ from config.project import Project
 from schemas.tables import FORMAT, FORMAT_KEY
 from settlewatch.errors import SurveyError
 from settlewatch.language import speaking, tr
+from settlewatch.surveys import visible_names
+from settlewatch.surveys.files import without_copy_mark
 from settlewatch.surveys.survey import COLUMNS, Survey
 from tasks.publish.store import Store
 from tasks.step import step
 from tasks.survey_files import read_files
 
 LAST_READ = ".last-read.parquet"
-_COPY_MARK = re.compile(
-    r"(\s*\(\d+\)|[\s_-]*(copy|副本|복사본|コピー|kopie|copia|cópia)( \d+)?)+", re.I
-)
 Row = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class RefusedFile:
+    """A survey file from which nothing could be read tonight.
+
+    Attributes:
+        names: The words that can still be seen in it, among which may be names of plates.
+        read_before: Its readings from an earlier night stand in for it.
+    """
+
+    names: tuple[str, ...]
+    read_before: bool
 
 
 @dataclass
 class Ingested:
-    """Every row read, with its `file`, and what could not be read."""
+    """Every row read, with its `file`, and what could not be read.
+
+    Attributes:
+        refused: By the `file` of each reject whose check is "file".
+        listed: The plates that a file names with no reading, each with its `file`.
+    """
 
     rows: pd.DataFrame
     rejects: list[Row] = field(default_factory=list)
     misclosures: list[Row] = field(default_factory=list)
     hashes: dict[str, str] = field(default_factory=dict)
+    refused: dict[str, RefusedFile] = field(default_factory=dict)
+    listed: list[Row] = field(default_factory=list)
 
 
 @step("ingest")
@@ -49,6 +67,7 @@ def ingest(project: Project) -> Ingested:
             if isinstance(survey, SurveyError):
                 earlier = _last_read(project, file)
                 found.rejects.append(_file_reject(file, str(survey), kept=earlier is not None))
+                found.refused[file] = _refused(project, file, read_before=earlier is not None)
                 read[file] = no_rows if earlier is None else earlier
                 continue
             twins = firsts.setdefault(found.hashes[file], [])
@@ -57,6 +76,9 @@ def ingest(project: Project) -> Ingested:
             twins.append(file)
             read[file] = survey.readings
             found.rejects += _row_rejects(file, survey)
+            if survey.rejects and survey.readings.empty:
+                found.refused[file] = _refused(project, file, read_before=False)
+            found.listed += [asdict(entry) | {"file": file} for entry in survey.listed]
             found.misclosures += [asdict(line) | {"file": file} for line in survey.misclosures]
     frames = {file: rows for file, rows in sorted(read.items()) if len(rows)}
     if frames:
@@ -76,7 +98,7 @@ def last_read_bytes(rows: pd.DataFrame) -> bytes:
 def _is_copy(file: str, survey: Survey, twin: str, twin_rows: pd.DataFrame) -> bool:
     """Equal bytes are not enough: a file's name may give its plate or its date."""
     stem, twin_stem = Path(file).stem, Path(twin).stem
-    if stem.startswith(twin_stem) and _COPY_MARK.fullmatch(stem.removeprefix(twin_stem)):
+    if stem != twin_stem and without_copy_mark(stem) == without_copy_mark(twin_stem):
         return True
     return survey.readings.equals(twin_rows)
 
@@ -89,6 +111,11 @@ def _last_read(project: Project, file: str) -> pd.DataFrame | None:
     except (OSError, pa.ArrowInvalid):
         return None
     return table.to_pandas()[list(COLUMNS)].astype(COLUMNS) if len(table) else None
+
+
+def _refused(project: Project, file: str, read_before: bool) -> RefusedFile:
+    options = project.settings.source_of(file.removeprefix("surveys/"))
+    return RefusedFile(tuple(visible_names(project.folder / file, options)), read_before)
 
 
 def _file_reject(file: str, reason: str, kept: bool) -> Row:

@@ -26,3 +26,18 @@ def test_files_shared_among_processes_read_as_in_one(tmp_path, monkeypatch, help
     pd.testing.assert_frame_equal(shared.rows, alone.rows)
     assert (shared.rejects, shared.hashes) == (alone.rejects, alone.hashes)
     assert [reject["file"] for reject in shared.rejects] == ["surveys/x.xlsx", "surveys/y.xlsx"]
+
+
+def test_a_refused_file_gives_the_names_in_it_and_a_blank_column_its_plate(tmp_path):
+    surveys = {
+        "no unit.csv": "plate,date,settlement\nA-7,2024-01-01,0\nA-7,2024-01-09,3",
+        "wide.csv": "date,A-1 (mm),A-2 (mm),A-3 (mm)\n2024-01-01,0,0,\n2024-01-09,3,4,",
+    }
+    found = ingest.fn(load_project(write_project(tmp_path, surveys)))
+    ((file, refused),) = found.refused.items()
+    assert (file, "A-7" in refused.names, refused.read_before) == (
+        "surveys/no unit.csv",
+        True,
+        False,
+    )
+    assert [(row["file"], row["plate"]) for row in found.listed] == [("surveys/wide.csv", "A-3")]
