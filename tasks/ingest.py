@@ -15,7 +15,7 @@ from settlewatch.errors import SurveyError
 from settlewatch.language import speaking, tr
 from settlewatch.surveys import visible_names
 from settlewatch.surveys.files import without_copy_mark
-from settlewatch.surveys.survey import COLUMNS, Survey
+from settlewatch.surveys.survey import COLUMNS, Survey, no_readings
 from tasks.publish.store import Store
 from tasks.step import step
 from tasks.survey_files import read_files
@@ -65,21 +65,22 @@ def ingest(project: Project) -> Ingested:
             if digest:
                 found.hashes[file] = digest
             if isinstance(survey, SurveyError):
-                earlier = _last_read(project, file)
-                found.rejects.append(_file_reject(file, str(survey), kept=earlier is not None))
-                found.refused[file] = _refused(project, file, read_before=earlier is not None)
-                read[file] = no_rows if earlier is None else earlier
+                read[file] = _refuse(found, project, file, str(survey))
                 continue
-            twins = firsts.setdefault(found.hashes[file], [])
-            if any(_is_copy(file, survey, twin, read[twin]) for twin in twins):
-                continue
-            twins.append(file)
-            read[file] = survey.readings
-            found.rejects += _row_rejects(file, survey)
-            if survey.rejects and survey.readings.empty:
-                found.refused[file] = _refused(project, file, read_before=False)
-            found.listed += [asdict(entry) | {"file": file} for entry in survey.listed]
-            found.misclosures += [asdict(line) | {"file": file} for line in survey.misclosures]
+            if survey.readings.empty and survey.rejects:
+                cause = survey.rejects[0].reason
+                reason = tr("{file}: nothing could be taken. {cause}", file=file, cause=cause)
+                read[file] = _refuse(found, project, file, reason)
+            else:
+                twins = firsts.setdefault(found.hashes[file], [])
+                if any(_is_copy(file, survey, twin, read[twin]) for twin in twins):
+                    continue
+                twins.append(file)
+                read[file] = survey.readings
+            source = {"file": file}
+            found.rejects += [asdict(r) | source | {"check": "unreadable"} for r in survey.rejects]
+            found.listed += [asdict(entry) | source for entry in survey.listed]
+            found.misclosures += [asdict(line) | source for line in survey.misclosures]
     frames = {file: rows for file, rows in sorted(read.items()) if len(rows)}
     if frames:
         rows = pd.concat([no_rows[list(COLUMNS)], *frames.values()], ignore_index=True)
@@ -103,32 +104,23 @@ def _is_copy(file: str, survey: Survey, twin: str, twin_rows: pd.DataFrame) -> b
     return survey.readings.equals(twin_rows)
 
 
-def _last_read(project: Project, file: str) -> pd.DataFrame | None:
+def _refuse(found: Ingested, project: Project, file: str, reason: str) -> pd.DataFrame:
+    """Reject a whole file. Returns its readings as they were last read, which may be none."""
+    earlier = _last_read(project, file)
+    if len(earlier):
+        reason += " " + tr("Until it can be read again, its earlier readings still stand.")
+    options = project.settings.source_of(file.removeprefix("surveys/"))
+    names = visible_names(project.folder / file, options)
+    found.refused[file] = RefusedFile(names, read_before=len(earlier) > 0)
+    found.rejects.append({"file": file, "check": "file", "reason": reason})
+    return earlier
+
+
+def _last_read(project: Project, file: str) -> pd.DataFrame:
     try:
         table = pq.read_table(
             Store(project.folder).folder / LAST_READ, filters=[("file", "=", file)]
         )
     except (OSError, pa.ArrowInvalid):
-        return None
-    return table.to_pandas()[list(COLUMNS)].astype(COLUMNS) if len(table) else None
-
-
-def _refused(project: Project, file: str, read_before: bool) -> RefusedFile:
-    options = project.settings.source_of(file.removeprefix("surveys/"))
-    return RefusedFile(tuple(visible_names(project.folder / file, options)), read_before)
-
-
-def _file_reject(file: str, reason: str, kept: bool) -> Row:
-    if kept:
-        reason += " " + tr("Until it can be read again, its earlier readings still stand.")
-    return {"file": file, "check": "file", "reason": reason}
-
-
-def _row_rejects(file: str, survey: Survey) -> list[Row]:
-    rejects = [asdict(reject) | {"file": file, "check": "unreadable"} for reject in survey.rejects]
-    if rejects and survey.readings.empty:
-        reason = tr(
-            "{file}: nothing could be taken. {cause}", file=file, cause=rejects[0]["reason"]
-        )
-        rejects.insert(0, _file_reject(file, reason, kept=False))
-    return rejects
+        return no_readings()
+    return table.to_pandas()[list(COLUMNS)].astype(COLUMNS)
