@@ -110,6 +110,7 @@ class ProjectSettings(Settings):
     levelling: Levelling = Levelling()
     corrections: tuple[Correction, ...] = ()
     alerts: tuple[Channel, ...] = ()
+    heartbeat_url_env: Annotated[str, AfterValidator(_variable)] | None = None
 
     @model_validator(mode="after")
     def _zones_can_be_judged(self) -> Self:
@@ -176,7 +177,8 @@ class Project:
     @property
     def settings_hash(self) -> str:
         """Of the settings that results depend on: comments and alert routes do not count."""
-        text = self.settings.model_dump_json(exclude={"alerts"}, exclude_unset=True)
+        routes = {"alerts", "heartbeat_url_env"}
+        text = self.settings.model_dump_json(exclude=routes, exclude_unset=True)
         return hashlib.sha256(text.encode()).hexdigest()
 
 

@@ -27,7 +27,7 @@ def pytest_configure(config):
         del os.environ[name]
     home = tempfile.TemporaryDirectory(prefix="prefect-", ignore_cleanup_errors=True)
     config.add_cleanup(home.cleanup)
-    os.environ["PREFECT_HOME"] = home.name
+    os.environ["PREFECT_HOME"] = os.environ["SETTLEWATCH_HOME"] = home.name
     os.environ["PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL"] = "CRITICAL"
     importlib.import_module("flows")
 

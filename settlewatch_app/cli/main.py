@@ -7,12 +7,15 @@ from collections.abc import Callable, Sequence
 
 from cyclopts import App, CycloptsError, Parameter
 
+import settlewatch
+from flows.runtime.working_folder import away_from_unreadable_settings
 from settlewatch_app.cli import design, files, projects, running
 from settlewatch_app.cli.outcome import WRONG_USAGE, attempt
 
 app = App(
     name="settlewatch",
     help="Says which preloaded zones may be unloaded, from the surveyors' own files.",
+    version=lambda: settlewatch.__version__,
     default_parameter=Parameter(negative=()),
     result_action="return_value",
 )
@@ -51,6 +54,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except CycloptsError:
         return WRONG_USAGE
     try:
-        return attempt(lambda: command(*bound.args, **bound.kwargs))
+        with away_from_unreadable_settings(bound):
+            return attempt(lambda: command(*bound.args, **bound.kwargs))
     except KeyboardInterrupt:
         return 130
