@@ -12,7 +12,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg.lapack import dgtsv
+from scipy.linalg import solve_banded
 
 from settlewatch.days import Floats
 
@@ -179,8 +179,8 @@ def _consolidate(clay: _Clay, days: Floats, applied_kpa: Floats) -> Floats:
         diagonal[:, 0] += 2 * k[:, 0]
         diagonal[:, -1] += 2 * k[:, -1] * clay.drained_base
         stored = mv * (pore_kpa + applied_kpa[i] - applied_kpa[i - 1])
-        off = -below.ravel()[:-1]
-        pore_kpa = dgtsv(off, diagonal.ravel(), off, stored.ravel())[3].reshape(k.shape)
+        bands = np.array([-np.roll(below.ravel(), 1), diagonal.ravel(), -below.ravel()])
+        pore_kpa = solve_banded((1, 1), bands, stored.ravel(), check_finite=False).reshape(k.shape)
         share[:, i] = _strain(clay, applied_kpa[i] - pore_kpa)
     return share / _strain(clay, np.full_like(pore_kpa, applied_kpa[-1]))[:, None]
 

@@ -1,4 +1,19 @@
-"""The forecast: a settlement curve with honest intervals. docs/forecast.md gives the method."""
+"""The forecast: a Bayesian average of consolidation curves. docs/theory.md gives the method.
+
+In the order in which `fit.forecast_zone` uses them:
+
+    window         the readings under constant load, averaged into a few points
+    trend          whether the plate is slowing at all
+    shapes, grid   the candidate curves, each a sum of exponentials on one grid of decay rates
+    covariance     how readings depart from a curve: survey noise, and error in the rate
+    time_constant  the best time constant for each shape
+    posterior      the probability of each curve, for one plate
+    pooling        what the plates of a zone tell each other about the shape
+    ensemble       the posterior as equally likely curves
+    result         the figures read from those curves
+
+Every tuned number is in `constants`.
+"""
 
 from settlewatch.forecast.fit import fit_forecast, forecast_zone
 from settlewatch.forecast.result import Forecast, Interval

@@ -8,10 +8,11 @@ import numpy as np
 
 from settlewatch.days import Floats
 from settlewatch.errors import NoFit
-from settlewatch.forecast import ladder
-from settlewatch.forecast.members import COUNT, Members, draw
-from settlewatch.forecast.pooling import shape_odds
-from settlewatch.forecast.posterior import Posterior, weigh
+from settlewatch.forecast import grid
+from settlewatch.forecast.constants import GUARDED_RISK, RISK_BY_PLATES
+from settlewatch.forecast.ensemble import SIZE, Ensemble, draw_ensemble
+from settlewatch.forecast.pooling import shape_probabilities
+from settlewatch.forecast.posterior import Posterior, posterior_of
 from settlewatch.forecast.result import Forecast, interval
 from settlewatch.forecast.shapes import shapes
 from settlewatch.forecast.trend import check_slowing
@@ -19,18 +20,31 @@ from settlewatch.forecast.window import Window, take_window
 from settlewatch.loading.history import LoadHistory
 from settlewatch.record import Record, as_days
 
-# In a zone every plate must pass, so one plate's luck matters less than when it stands alone.
-_RISK_BY_PLATES = 0.05, 0.05, 0.075, 0.125
-# More than this is known to be safe only on ground that follows the theory.
-_MOST_IRREGULAR_RISK = 0.075
-_SAMPLE = slice(4, COUNT, 8)
+_EVERY_EIGHTH = slice(4, SIZE, 8)
 
 
 def fit_forecast(readings: Any, settlement_mm: Any = None, *, start: Any = None) -> Forecast:
-    """Forecast one plate. `start` is the day of full load; the default is the first reading.
+    """Forecast one plate's settlement under constant load, with 90% intervals.
+
+    At an age t since full load, each candidate curve is
+
+        s(t) = s_final - A R(t / tau),    R(x) = sum of w_k exp(-r_k x),
+
+    where R is one of about a hundred shapes from consolidation theory. A comes from generalised
+    least squares on the n increments d between readings, whose covariance C holds survey noise and
+    a relative error in the ground's rate. With chi² = (d - d_curve)' C⁻¹ (d - d_curve),
+
+        p(R, tau | readings) ∝ p(R) p(tau) p(A) (6 + chi²)^(-(n + 5) / 2).
+
+    Every figure is a percentile of 160 curves drawn from that posterior, without random numbers.
+    It holds while the load stays as it is. docs/theory.md gives each term.
+
+    Args:
+        readings: A Record, a pandas Series, or days or dates with `settlement_mm` beside them.
+        start: The day or date of full load. The default is the first reading.
 
     Raises:
-        NoFit: The record is too short, or the plate is rising or is not slowing down.
+        NoFit: There are under 5 readings or 10 days, or the plate is rising or is not slowing.
     """
     load = LoadHistory(start_day=None if start is None else float(as_days(start)))
     (result,) = forecast_zone([Record.of(readings, settlement_mm)], [load])
@@ -49,52 +63,51 @@ def forecast_zone(
         try:
             window = take_window(record, load)
             slowing[i] = check_slowing(window)
-            posteriors[i] = weigh(window)
+            posteriors[i] = posterior_of(window)
         except NoFit as failure:
             results[i] = NoFit(failure.status, failure.reason)  # a copy, with no stack frames
     if posteriors:
-        risk = _RISK_BY_PLATES[: len(posteriors)][-1]
-        pooled = shape_odds(np.array([posterior.evidence for posterior in posteriors.values()]))
-        for (i, posterior), odds in zip(posteriors.items(), pooled, strict=True):
+        risk = RISK_BY_PLATES[: len(posteriors)][-1]
+        pooled = shape_probabilities(np.array([p.log_evidence for p in posteriors.values()]))
+        for (i, posterior), probability in zip(posteriors.items(), pooled, strict=True):
             # Until a plate is seen to slow, its time constant is little more than the prior's.
-            results[i] = _forecast(posterior, odds, risk if slowing[i] else 0.0)
+            results[i] = _forecast(posterior, probability, risk=risk if slowing[i] else 0.0)
     return [results[i] for i in range(len(records))]
 
 
-def _forecast(posterior: Posterior, odds: Floats, risk: float) -> Forecast:
-    window, sizes = posterior.window, posterior.sizes
-    risk -= sizes.irregular * max(risk - _MOST_IRREGULAR_RISK, 0)
-    members = draw(posterior, odds)
-    low_mm, final_mm, high_mm = interval(members.level_mm + members.left_mm)
+def _forecast(posterior: Posterior, shape_probability: Floats, risk: float) -> Forecast:
+    window, scales = posterior.window, posterior.scales
+    risk -= scales.irregularity * max(risk - GUARDED_RISK, 0)
+    ensemble = draw_ensemble(posterior, shape_probability)
+    low_mm, final_mm, high_mm = interval(ensemble.now_mm + ensemble.remaining_mm)
     measured_mm = float(window.settlement_mm[-1])
     final_mm = max(final_mm, measured_mm)
-    log_tau = ladder.LOG_TAUS[0] - ladder.STEP * interval(members.place).mid
-    parameters = {
-        "likeliest_shape": shapes().family[odds.argmax()],
-        "time_constant_days": round(math.exp(log_tau), 1),
-        "noise_mm": round(sizes.noise_mm, 2),
-        "wander_pct": round(100 * sizes.wander, 1),
-        "risk_pct": round(100 * risk, 1),
-    }
+    log_tau = grid.LOG_TAUS[0] - grid.LOG_STEP * interval(ensemble.tau_index).mid
     return Forecast(
-        final_mm,
-        min(max(low_mm, measured_mm - 3 * sizes.noise_mm), final_mm),
-        max(high_mm, final_mm),
-        interval(members.level_mm).mid,
-        _r_squared(window, members),
-        window.start_day,
-        window.end_day,
-        parameters,
-        window.origin_day,
-        sizes.noise_mm,
-        risk,
-        members,
+        final_mm=final_mm,
+        final_low_mm=min(max(low_mm, measured_mm - 3 * scales.noise_mm), final_mm),
+        final_high_mm=max(high_mm, final_mm),
+        now_mm=interval(ensemble.now_mm).mid,
+        r_squared=_r_squared(window, ensemble),
+        start_day=window.start_day,
+        end_day=window.end_day,
+        parameters={
+            "likeliest_shape": shapes().family[shape_probability.argmax()],
+            "time_constant_days": round(math.exp(log_tau), 1),
+            "noise_mm": round(scales.noise_mm, 2),
+            "wander_pct": round(100 * scales.rate_error, 1),
+            "risk_pct": round(100 * risk, 1),
+        },
+        full_load_day=window.full_load_day,
+        noise_mm=scales.noise_mm,
+        risk=risk,
+        ensemble=ensemble,
     )
 
 
-def _r_squared(window: Window, members: Members) -> float:
-    """Of the mean curve, through the averaged points."""
-    mm, modes_mm = window.settlement_mm, members.modes_mm(_SAMPLE)
-    misfit_mm = mm + modes_mm.sum(axis=0) @ ladder.decay(window.age_days) / len(modes_mm)
+def _r_squared(window: Window, ensemble: Ensemble) -> float:
+    """R² of the ensemble's mean curve through the window's points."""
+    mm, modes_mm = window.settlement_mm, ensemble.modes_mm(_EVERY_EIGHTH)
+    misfit_mm = mm + modes_mm.sum(axis=0) @ grid.decay(window.age_days) / len(modes_mm)
     misfit_mm, centred_mm = misfit_mm - misfit_mm.sum() / len(mm), mm - mm.sum() / len(mm)
     return max(0.0, 1 - float(misfit_mm @ misfit_mm / (centred_mm @ centred_mm + 1e-12)))

@@ -3,22 +3,25 @@
 import numpy as np
 
 from settlewatch.days import Floats
-from settlewatch.forecast.scatter import normalised
+from settlewatch.forecast.constants import OTHER_GROUND_CHANCE, PLATE_CORRELATION
+from settlewatch.forecast.covariance import normalised
 from settlewatch.forecast.shapes import shapes
 
-# Plates share their survey errors, so however many there are they count as 1 / 0.45 at most.
-_SHARED = 0.45
-# The chance that a plate stands on different ground from its neighbours.
-_APART = 0.03
 
+def shape_probabilities(log_evidence: Floats) -> Floats:
+    """Each plate's probability of each shape, from every plate's evidence. A row is a plate.
 
-def shape_odds(evidence: Floats) -> Floats:
-    """Each plate's probability of each shape, from each plate's evidence. A row is a plate."""
+    A plate has the zone's shape, or with a small chance one of its own. The plates' evidence on
+    the zone's shape is discounted by the design effect, 1 + (n - 1) * correlation.
+    """
     log_prior = shapes().log_prior
-    own = normalised(log_prior + evidence)
-    if len(own) == 1:
-        return own
-    alike = (1 - _APART) * own / normalised(log_prior)
-    votes = np.log(alike + _APART).sum(axis=0) / (1 + (len(own) - 1) * _SHARED)
-    together = normalised(log_prior + votes) * alike / (alike + _APART)
-    return np.asarray(together + (1 - together.sum(axis=1, keepdims=True)) * own)
+    alone = normalised(log_prior + log_evidence)
+    if len(alone) == 1:
+        return alone
+    # A plate's likelihood for each shape of the zone, relative to its likelihood on other ground.
+    if_shared = (1 - OTHER_GROUND_CHANCE) * alone / normalised(log_prior)
+    likelihood = if_shared + OTHER_GROUND_CHANCE
+    design_effect = 1 + (len(alone) - 1) * PLATE_CORRELATION
+    zone = normalised(log_prior + np.log(likelihood).sum(axis=0) / design_effect)
+    shared = zone * if_shared / likelihood
+    return np.asarray(shared + (1 - shared.sum(axis=1, keepdims=True)) * alone)

@@ -1,7 +1,7 @@
-"""Weigh every shape and time constant against one plate's readings.
+"""The probability of every shape and time constant, given one plate's readings.
 
-The level and the size of a curve are linear, and are solved exactly. The time constant is found
-for each shape, and then tried at six values across its uncertainty.
+Each shape is tried at six time constants across the uncertainty of its best one. Each such pair
+is a "candidate", whose amplitude is solved by generalised least squares.
 """
 
 import math
@@ -10,193 +10,131 @@ from typing import NamedTuple
 import numpy as np
 
 from settlewatch.days import Floats
-from settlewatch.forecast import ladder
-from settlewatch.forecast.ladder import LAST_PLACE, LOG_TAUS, RUNGS, STEP, Indices
-from settlewatch.forecast.scatter import Scatter, Sizes, scatter_of
+from settlewatch.forecast import constants as c
+from settlewatch.forecast import grid, time_constant
+from settlewatch.forecast.covariance import Covariance, ErrorScales, covariance_of
 from settlewatch.forecast.shapes import shapes
 from settlewatch.forecast.window import Window
 
-# The prior on the time constant is log-normal: 90% of it lies between 15 and 550 days.
-_USUAL_PLACE = (LOG_TAUS[0] - math.log(90)) / STEP
-_PLACE_SPREAD = 1.1 / STEP
-_PLACES = np.arange(len(LOG_TAUS), dtype=float)
-_TRIALS = np.arange(-2.5, 3)
-_RUNG_OF_LADDER = np.arange(RUNGS)[:, None] + np.arange(len(LOG_TAUS))
-# Student's t with this many degrees of freedom allows for the scatter being misjudged.
-_FREEDOM = 6
-_IMMEDIATE_SHARE, _IMMEDIATE_SPREAD = 0.08, 0.15
+# Where the candidates lie, in standard deviations from a shape's best time constant.
+_NODES = np.arange(-2.5, 3)
+# The error scales are judged from this many curves, fitted with this rate error to begin with.
+_BEST_CURVES, _FIRST_RATE_ERROR = 4, 0.02
 
 
 class Posterior(NamedTuple):
-    """One plate's trial curves: six for each shape, one after another.
+    """One plate's candidate curves: six for each shape, one shape after another.
 
     Attributes:
-        evidence: For each shape, the log of its likelihood over all time constants.
-        odds: A row for each shape: the probability of each of its trials.
-        size_mm: The whole of the curve's consolidation settlement.
-        left: The share of that still to come at the last reading.
-        doubt: The misfit, as a multiple of what noise and wander would explain.
-        level_mm: The settlement at the last reading, without its noise.
-        lean: How much more than the curve is to come, as a log, judging by the recent wander.
+        log_evidence: For each shape, the log of its likelihood over all time constants.
+        probability: A row for each shape: each candidate's probability, given that shape.
+        amplitude_mm: The whole of the curve's consolidation settlement.
+        remaining: The share of that still to come at the last reading.
+        misfit_ratio: The misfit, as a multiple of what the error scales would explain. It
+            multiplies each standard deviation here.
+        now_mm: The settlement at the last reading, without its noise.
+        future_bias: The log of the settlement to come over the curve's own, expected from the
+            recent rate error.
     """
 
     window: Window
-    sizes: Sizes
-    evidence: Floats
-    odds: Floats
-    place: Floats
-    size_mm: Floats
-    size_error_mm: Floats
-    left: Floats
-    doubt: Floats
-    level_mm: Floats
-    level_error_mm: float
-    lean: Floats
-    lean_error: float
+    scales: ErrorScales
+    log_evidence: Floats
+    probability: Floats
+    tau_index: Floats
+    amplitude_mm: Floats
+    amplitude_sd_mm: Floats
+    remaining: Floats
+    misfit_ratio: Floats
+    now_mm: Floats
+    now_sd_mm: float
+    future_bias: Floats
+    future_sd: float
 
 
-class _Step(NamedTuple):
-    place: Floats
-    error: Floats
-    misfit_mm: Floats
-    curve: Floats
-    slope_mm: Floats
+def posterior_of(window: Window) -> Posterior:
+    """Weigh the candidate curves against one plate, without its neighbours."""
+    covariance, mm = covariance_of(window), window.settlement_mm
+    observed_mm = (mm[1:] - mm[:-1]) @ covariance.to_components
+    table = time_constant.tabulate(window, covariance.to_components)
+    scales = _error_scales(table, observed_mm, covariance)
+    precision = covariance.precision(scales.noise_mm, scales.rate_error)
+    best_index, index_sd = time_constant.locate(table, observed_mm, precision)
 
-
-def weigh(window: Window) -> Posterior:
-    """The posterior of one plate on its own."""
-    scatter = scatter_of(window)
-    mm = window.settlement_mm
-    steps_mm = (mm[1:] - mm[:-1]) @ scatter.axes
-    table = _tabulate(window, scatter)
-    sizes = _judge_scatter(table, steps_mm, scatter)
-    precision = scatter.precision(sizes.noise_mm, sizes.wander)
-    centre, width = _locate(table, steps_mm, precision)
-
-    tried = (centre[:, None] + width[:, None] * _TRIALS).ravel()
-    shape = np.arange(len(table)).repeat(len(_TRIALS))
-    place = _within(tried)
-    values = ladder.between(table, shape, place)
-    curve, left_first, left = values[:, :-2], values[:, -2], np.maximum(values[:, -1], 0)
-    probes = np.array([steps_mm, scatter.with_last, scatter.with_future])
-    weighted = probes * precision
-    match, curve_last, curve_future = weighted @ curve.T
-    known = weighted @ probes.T
+    tried_index = (best_index[:, None] + index_sd[:, None] * _NODES).ravel()
+    shape, tau_index = np.arange(len(table)).repeat(len(_NODES)), grid.clip_index(tried_index)
+    values = grid.interpolate(table, shape, tau_index)
+    curve, remaining_first, remaining = values[:, :-2], values[:, -2], np.maximum(values[:, -1], 0)
+    # Weighted products of three vectors with each curve, and with each other.
+    vectors = np.array([observed_mm, covariance.with_last_noise, covariance.with_future])
+    weighted = vectors * precision
+    match, curve_with_noise, curve_with_future = weighted @ curve.T
+    products = weighted @ vectors.T
     norm = (curve * curve) @ precision + 1e-200
-    size_mm = np.maximum(match, 0) / norm
-    misfit = _FREEDOM + np.maximum(known[0, 0] - size_mm * match, 0)
-    freedom = _FREEDOM + len(steps_mm) - 1
+    amplitude_mm = np.maximum(match, 0) / norm
+    misfit = c.DEGREES_OF_FREEDOM + np.maximum(products[0, 0] - amplitude_mm * match, 0)
+    freedom = c.DEGREES_OF_FREEDOM + len(observed_mm) - 1
 
-    log_odds = -0.5 * (freedom * np.log(misfit) + _rate_cost(tried))
-    log_odds += _history_log_odds(window, shape, size_mm, left_first, left)
-    # A curve that was over before the first reading could be of any size.
-    log_odds -= 30 * (left_first - left < 1e-4)
-    log_odds = log_odds.reshape(len(table), -1)
-    top = log_odds.max(axis=1)
-    odds = np.exp(np.maximum(log_odds - top[:, None], -60))
-    total = odds.sum(axis=1)
+    log_weight = -0.5 * (freedom * np.log(misfit) + time_constant.prior_deviance(tried_index))
+    log_weight += _log_amplitude_prior(window, shape, amplitude_mm, remaining_first, remaining)
+    # A curve that was over before the first reading could have any amplitude.
+    log_weight -= 30 * (remaining_first - remaining < 1e-4)
+    log_weight = log_weight.reshape(len(table), -1)
+    top = log_weight.max(axis=1)
+    weight = np.exp(np.maximum(log_weight - top[:, None], -60))
+    total = weight.sum(axis=1)
 
-    noise_mm2, wander2 = sizes.noise_mm**2, sizes.wander**2
+    # The last reading's noise and the future's rate error, conditioned on the misfit (kriging).
+    noise_mm2, rate_variance = scales.noise_mm**2, scales.rate_error**2
+    future_variance = rate_variance * (covariance.future_variance - rate_variance * products[2, 2])
     return Posterior(
-        window,
-        sizes,
-        top + np.log(total * width),
-        odds / total[:, None],
-        place,
-        size_mm,
-        1 / np.sqrt(norm),
-        left,
-        np.sqrt(misfit / (freedom - 2)),
-        mm[-1] - noise_mm2 * (known[0, 1] - size_mm * curve_last),
-        math.sqrt(max(noise_mm2 - noise_mm2**2 * known[1, 1], 0)),
-        wander2 * (known[0, 2] - size_mm * curve_future),
-        math.sqrt(max(wander2 * scatter.future - wander2**2 * known[2, 2], 0)),
+        window=window,
+        scales=scales,
+        log_evidence=top + np.log(total * index_sd),
+        probability=weight / total[:, None],
+        tau_index=tau_index,
+        amplitude_mm=amplitude_mm,
+        amplitude_sd_mm=1 / np.sqrt(norm),
+        remaining=remaining,
+        misfit_ratio=np.sqrt(misfit / (freedom - 2)),
+        now_mm=mm[-1] - noise_mm2 * (products[0, 1] - amplitude_mm * curve_with_noise),
+        now_sd_mm=math.sqrt(max(noise_mm2 - noise_mm2**2 * products[1, 1], 0)),
+        future_bias=rate_variance * (products[0, 2] - amplitude_mm * curve_with_future),
+        future_sd=math.sqrt(max(future_variance, 0)),
     )
 
 
-def _tabulate(window: Window, scatter: Scatter) -> Floats:
-    """By shape and place: the curve's steps, then the share left at the first and last points."""
-    age_days, spread_days = window.age_days, window.spread_days
-    # The mean over a point's readings, which is not the curve at their mean age.
-    left = ladder.decay(np.maximum(age_days - spread_days, 0))
-    left = (left + ladder.decay(age_days + spread_days)) / 2
-    rungs = np.hstack([(left[:, :-1] - left[:, 1:]) @ scatter.axes, left[:, :1], left[:, -1:]])
-    weights, staged = shapes().weights, shapes().staged
-    table = np.empty((len(weights), len(LOG_TAUS) * rungs.shape[1]))
-    for rows, columns in (
-        (slice(staged), rungs * window.carried[:, None]),
-        (slice(staged, None), rungs),
-    ):
-        shifted = columns.take(_RUNG_OF_LADDER, axis=0).reshape(RUNGS, -1)
-        np.matmul(weights[rows], shifted, out=table[rows])
-    return table.reshape(len(weights), len(LOG_TAUS), -1)
+def _error_scales(table: Floats, observed_mm: Floats, covariance: Covariance) -> ErrorScales:
+    """Fit the coarse set of shapes with usual errors, and judge by what the best leave over."""
+    table = table[shapes().coarse]
+    precision = covariance.precision(c.NOISE_MEDIAN_MM, _FIRST_RATE_ERROR)
+    start_index, _ = time_constant.scan(table, observed_mm, precision)
+    fit = time_constant.refine(table, observed_mm, precision, start_index)
+    deviance = fit.misfit_mm**2 @ precision + time_constant.prior_deviance(fit.tau_index)
+    best = deviance.argsort()[:_BEST_CURVES]
+    return covariance.estimate_scales(
+        fit.misfit_mm[best], curve=fit.curve[best[0]], slope_mm=fit.slope_mm[best[0]]
+    )
 
 
-def _judge_scatter(table: Floats, steps_mm: Floats, scatter: Scatter) -> Sizes:
-    """Fit a sample of shapes as if the scatter were usual, and see what the best leave over."""
-    table, precision = table[shapes().sample], scatter.precision(3, 0.02)
-    step = _improve(table, steps_mm, precision, _scan(table, steps_mm, precision)[0])
-    best = (step.misfit_mm**2 @ precision + _rate_cost(step.place)).argsort()[:4]
-    return scatter.sizes(step.misfit_mm[best], step.curve[best[0]], step.slope_mm[best[0]])
-
-
-def _locate(table: Floats, steps_mm: Floats, precision: Floats) -> tuple[Floats, Floats]:
-    """Each shape's best place and its error: from the scan if that resolves it, else refined."""
-    place, spread = _scan(table, steps_mm, precision)
-    step = _improve(table, steps_mm, precision, place)
-    broad = spread > 0.6
-    return np.where(broad, place, step.place), np.maximum(step.error, spread * broad)
-
-
-def _scan(table: Floats, steps_mm: Floats, precision: Floats) -> tuple[Floats, Floats]:
-    """The mean and spread of each shape's place, over whole places."""
-    flat, weights = table.reshape(-1, table.shape[2]), np.zeros((2, table.shape[2]))
-    weights[:, :-2] = precision * steps_mm, precision
-    match, norm = np.maximum(flat @ weights[0], 0), (flat * flat) @ weights[1] + 1e-200
-    misfit = (steps_mm**2 @ precision - match * match / norm).reshape(len(table), -1)
-    cost = misfit / max(misfit.min() / len(steps_mm), 0.5) + _rate_cost(_PLACES)
-    odds = np.exp(-0.5 * np.minimum(cost - cost.min(axis=1)[:, None], 60))
-    total, first, second = _PLACES ** np.arange(3)[:, None] @ odds.T
-    mean = first / total
-    return mean, np.sqrt(np.maximum(second / total - mean * mean, 0))
-
-
-def _improve(table: Floats, steps_mm: Floats, precision: Floats, place: Floats) -> _Step:
-    """One Gauss-Newton step in each shape's place."""
-    values, slopes = ladder.between_with_slope(table, np.arange(len(table)), place)
-    curve, slope = values[:, :-2], slopes[:, :-2]
-    norm = (curve * curve) @ precision + 1e-200
-    size_mm = (np.maximum(curve @ (precision * steps_mm), 0) / norm)[:, None]
-    slope_mm = (slope - curve * ((curve * slope) @ precision / norm)[:, None]) * size_mm
-    misfit_mm = steps_mm - size_mm * curve
-    information = (slope_mm * slope_mm) @ precision + _PLACE_SPREAD**-2
-    pull = (slope_mm * misfit_mm) @ precision + (_USUAL_PLACE - place) / _PLACE_SPREAD**2
-    move = np.minimum(np.maximum(pull / information, -0.7), 0.7)
-    misfit_mm -= move[:, None] * slope_mm
-    return _Step(_within(place + move), 1 / np.sqrt(information), misfit_mm, curve, slope_mm)
-
-
-def _within(place: Floats) -> Floats:
-    return np.minimum(np.maximum(place, 0), LAST_PLACE)
-
-
-def _rate_cost(place: Floats) -> Floats:
-    return np.asarray(((place - _USUAL_PLACE) / _PLACE_SPREAD) ** 2)
-
-
-def _history_log_odds(
-    window: Window, shape: Indices, size_mm: Floats, left_first: Floats, left: Floats
+def _log_amplitude_prior(
+    window: Window,
+    shape: grid.Indices,
+    amplitude_mm: Floats,
+    remaining_first: Floats,
+    remaining: Floats,
 ) -> Floats:
-    """How well each curve accounts for the settlement that came before the window.
+    """How well each curve's amplitude accounts for the settlement before the first point.
 
-    What it leaves unexplained should be a modest immediate settlement. A fifth of the weight is
-    kept for any figure at all, since a plate may have been zeroed late.
+    What a staged curve leaves unexplained should be a modest immediate settlement: Student's t
+    with four degrees of freedom, as a share of the final settlement. An unstaged curve says
+    nothing of that time, so that share is uniform from -1 to 1.
     """
     mm = window.settlement_mm
-    final_mm = np.maximum(mm[-1] + size_mm * left, 1)
-    spread = _IMMEDIATE_SPREAD * (1 if window.lifts_known else 2)
-    off = ((mm[0] - size_mm * (1 - left_first)) / final_mm - _IMMEDIATE_SHARE) / spread
-    base = 1 + off * off / 4
-    student = 0.375 / spread / (base * base * np.sqrt(base))
-    density = np.where(shape < shapes().staged, 0.8 * student + 0.2, 0.5)
-    return np.asarray(np.log(density / final_mm))
+    final_mm = np.maximum(mm[-1] + amplitude_mm * remaining, 1)
+    immediate_share = (mm[0] - amplitude_mm * (1 - remaining_first)) / final_mm
+    sd = c.IMMEDIATE_SD * (1 if window.lifts_known else 2)
+    base = 1 + ((immediate_share - c.IMMEDIATE_SHARE) / sd) ** 2 / 4
+    student = 0.375 / sd / (base * base * np.sqrt(base))
+    staged = (1 - c.LATE_ZERO_CHANCE) * student + c.LATE_ZERO_CHANCE
+    return np.asarray(np.log(np.where(shape < shapes().staged_count, staged, 0.5) / final_mm))

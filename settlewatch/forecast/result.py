@@ -7,20 +7,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from settlewatch.days import DAYS_PER_YEAR, Floats
-from settlewatch.forecast.ladder import DECAY_PER_DAY, decay
-from settlewatch.forecast.members import COUNT, NOISE_DRAWS, Members
-from settlewatch.forecast.scatter import NOISE_MEMORY_DAYS
+from settlewatch.forecast.constants import GUARDED_RISK, MOST_PROOF_DAYS, NOISE_CORRELATION_DAYS
+from settlewatch.forecast.ensemble import NOISE_DRAWS, SIZE, Ensemble
+from settlewatch.forecast.grid import DECAY_PER_DAY, decay
 from settlewatch.record import as_days
 
-_TAIL = COUNT // 20
+_TAIL = SIZE // 20
 _AHEAD_DAYS = np.append(0, np.geomspace(2, 200 * DAYS_PER_YEAR, 55))
-_MOST_PROOF_DAYS = 30
-# A design life also holds creep, which the readings may not show yet.
-_MOST_LIFE_RISK = 0.075
 
 
 class Interval(NamedTuple):
-    """A 90% interval and its middle."""
+    """A 90% interval and its median."""
 
     low: float
     mid: float
@@ -28,17 +25,17 @@ class Interval(NamedTuple):
 
 
 def interval(values: Floats) -> Interval:
-    """From a value for each curve."""
-    return Interval(*np.sort(values)[[_TAIL - 1, COUNT // 2, -_TAIL]].tolist())
+    """The 5th, 50th and 95th percentiles of a value for each curve of an ensemble."""
+    return Interval(*np.sort(values)[[_TAIL - 1, SIZE // 2, -_TAIL]].tolist())
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Forecast:
     """Equally likely curves through one plate's readings.
 
     Attributes:
         now_mm: The settlement at the last reading, without that reading's noise.
-        origin_day: The start of full load.
+        noise_mm: The standard deviation of the survey's noise, as the fit estimates it.
         risk: The share of the curves that may be worse than a cautious figure.
     """
 
@@ -50,26 +47,26 @@ class Forecast:
     start_day: float
     end_day: float
     parameters: dict[str, Any]
-    origin_day: float
+    full_load_day: float
     noise_mm: float
     risk: float
-    members: Members = field(repr=False)
+    ensemble: Ensemble = field(repr=False)
     _residuals_by_years: dict[float, Floats] = field(default_factory=dict, init=False, repr=False)
 
     def settlement_at(self, days: Any) -> Floats:
-        """The middle settlement in mm, on days or dates from full load on."""
-        return np.asarray(np.sort(self._curves_mm(as_days(days)))[..., COUNT // 2])
+        """The median settlement in mm, on days or dates from full load on."""
+        return np.asarray(np.sort(self._curves_mm(as_days(days)))[..., SIZE // 2])
 
     def band_at(self, days: Any) -> tuple[Floats, Floats]:
         """The 90% interval of what a survey would read, so with its noise and drift."""
         days = as_days(days)
         drift_days = np.clip(days - self.end_day, 0, 2 * (self.end_day - self.start_day))
-        noise_mm = self.noise_mm * np.sqrt(1 + drift_days / NOISE_MEMORY_DAYS)
+        noise_mm = self.noise_mm * np.sqrt(1 + drift_days / NOISE_CORRELATION_DAYS)
         read_mm = np.sort(self._curves_mm(days) + noise_mm[..., None] * NOISE_DRAWS)
         return read_mm[..., _TAIL - 1], read_mm[..., -_TAIL]
 
     def consolidation_pct(self) -> Interval:
-        """U at the last reading."""
+        """The degree of consolidation U at the last reading."""
         return interval(self._degrees_pct())
 
     def residual_mm(self, years: float | None) -> Interval:
@@ -77,11 +74,11 @@ class Forecast:
         return interval(self._residuals_mm(years))
 
     def cautious_consolidation_pct(self) -> float:
-        """The U to decide on."""
+        """The U to decide on: only `risk` of the curves have a lower one."""
         return -self._cautious(-self._degrees_pct())
 
     def cautious_residual_mm(self, years: float | None) -> float:
-        """The residual to decide on."""
+        """The residual to decide on: at most `risk` of the curves have a larger one."""
         return self._cautious(self._residuals_mm(years), years)
 
     def day_met(
@@ -93,55 +90,58 @@ class Forecast:
         rate_mm_per_day: float | None = None,
     ) -> dict[str, Interval]:
         """The day on which each limit given is met: `end_day` if it is already, inf if never."""
-        members = self.members
-        modes_mm = members.modes_mm() * members.stretch[:, None]
-        ahead = decay(self.end_day - self.origin_day + _AHEAD_DAYS)
+        ensemble = self.ensemble
+        modes_mm = ensemble.modes_mm() * ensemble.future_factor[:, None]
+        ahead = decay(self.end_day - self.full_load_day + _AHEAD_DAYS)
         met = {}
         if consolidation_pct is not None:
-            allowed_mm = (1 - consolidation_pct / 100) * (members.level_mm + members.left_mm)
-            met["consolidation"] = self._proven(_wait_days(modes_mm @ ahead, allowed_mm))
+            allowed_mm = (1 - consolidation_pct / 100) * (ensemble.now_mm + ensemble.remaining_mm)
+            met["consolidation"] = self._with_proof(_wait_days(modes_mm @ ahead, allowed_mm))
         if residual_mm is not None:
             to_come_mm = modes_mm @ (ahead * _share_within(residual_years)[:, None])
-            wait_days = _wait_days(to_come_mm, np.full(COUNT, residual_mm))
-            met["residual"] = self._proven(wait_days, residual_years)
+            wait_days = _wait_days(to_come_mm, np.full(SIZE, residual_mm))
+            met["residual"] = self._with_proof(wait_days, residual_years)
         if rate_mm_per_day is not None:
             rates = modes_mm @ (ahead * DECAY_PER_DAY[:, None])
-            met["rate"] = interval(_wait_days(rates, np.full(COUNT, rate_mm_per_day)))
+            met["rate"] = interval(_wait_days(rates, np.full(SIZE, rate_mm_per_day)))
         return {key: Interval(*(self.end_day + d for d in wait)) for key, wait in met.items()}
 
-    def _proven(self, wait_days: Floats, years: float | None = None) -> Interval:
-        """A limit that the ground has probably met still waits for the readings that show it."""
+    def _with_proof(self, wait_days: Floats, years: float | None = None) -> Interval:
+        """The interval of each curve's wait, its middle put back for the readings to show it."""
         low, mid, high = interval(wait_days)
-        mid = max(mid, min(self._cautious(wait_days, years) / 2, _MOST_PROOF_DAYS))
+        mid = max(mid, min(self._cautious(wait_days, years) / 2, MOST_PROOF_DAYS))
         return Interval(low, mid, max(mid, high))
 
     def _cautious(self, values: Floats, years: float | None = None) -> float:
-        risk = self.risk if years is None else min(self.risk, _MOST_LIFE_RISK)
-        return float(np.sort(values)[-max(1, round(risk * COUNT))])
+        risk = self.risk if years is None else min(self.risk, GUARDED_RISK)
+        return float(np.sort(values)[-max(1, round(risk * SIZE))])
 
     def _degrees_pct(self) -> Floats:
-        level_mm = np.maximum(self.members.level_mm, 0)
-        return 100 * level_mm / (level_mm + self.members.left_mm + 1e-9)
+        now_mm = np.maximum(self.ensemble.now_mm, 0)
+        return 100 * now_mm / (now_mm + self.ensemble.remaining_mm + 1e-9)
 
     def _residuals_mm(self, years: float | None) -> Floats:
         if years is None:
-            return self.members.left_mm
+            return self.ensemble.remaining_mm
         if years not in self._residuals_by_years:
             later_mm = self._curves_mm(np.asarray(self.end_day + years * DAYS_PER_YEAR))
-            self._residuals_by_years[years] = later_mm - self.members.level_mm
+            self._residuals_by_years[years] = later_mm - self.ensemble.now_mm
         return self._residuals_by_years[years]
 
     def _curves_mm(self, days: Floats) -> Floats:
         """Settlement by day and, on the last axis, by curve."""
-        members = self.members
-        left = decay(np.maximum(np.append(days, self.end_day) - self.origin_day, 0))
-        gain_mm = (left[:, -1:] - left[:, :-1]).T @ members.modes_mm().T
-        future_mm = np.minimum(np.maximum(gain_mm * members.stretch, 0), members.left_mm)
+        ensemble = self.ensemble
+        remaining = decay(np.maximum(np.append(days, self.end_day) - self.full_load_day, 0))
+        gain_mm = (remaining[:, -1:] - remaining[:, :-1]).T @ ensemble.modes_mm().T
+        future_mm = np.minimum(
+            np.maximum(gain_mm * ensemble.future_factor, 0), ensemble.remaining_mm
+        )
         gain_mm = np.where(days.reshape(-1, 1) > self.end_day, future_mm, gain_mm)
-        return (members.level_mm + gain_mm).reshape(*days.shape, COUNT)
+        return (ensemble.now_mm + gain_mm).reshape(*days.shape, SIZE)
 
 
 def _share_within(years: float | None) -> Floats:
+    """For each rate of the grid, the share of what remains that comes within so many years."""
     life_days = math.inf if years is None else years * DAYS_PER_YEAR
     return np.asarray(-np.expm1(-DECAY_PER_DAY * life_days))
 
@@ -149,7 +149,7 @@ def _share_within(years: float | None) -> Floats:
 def _wait_days(falling: Floats, limit: Floats) -> Floats:
     """For each row, the days until its values at _AHEAD_DAYS come down to its limit."""
     met = falling <= limit[:, None]
-    rows, after = np.arange(COUNT), met.argmax(axis=1)
+    rows, after = np.arange(SIZE), met.argmax(axis=1)
     before = np.maximum(after - 1, 0)
     # Interpolated as an exponential.
     above, below, aim = np.log(

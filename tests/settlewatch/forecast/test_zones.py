@@ -3,7 +3,7 @@ import pytest
 
 from benchmarks.ground import GROUNDS, simulate_zone
 from settlewatch.errors import NoFit
-from settlewatch.forecast import Forecast, forecast_zone, ladder
+from settlewatch.forecast import Forecast, forecast_zone, grid
 from settlewatch.loading import Lift, LoadHistory
 from settlewatch.record import Record
 
@@ -43,7 +43,7 @@ def test_more_plates_that_must_all_pass_allow_each_more_risk(count, risk_pct):
 
 def test_the_residual_within_a_design_life_is_judged_more_cautiously():
     fit = forecast_zone(neighbours(5), [LOAD] * 5)[0]
-    left_mm = np.sort(fit.members.left_mm)
+    left_mm = np.sort(fit.ensemble.remaining_mm)
     assert fit.cautious_residual_mm(None) == np.quantile(left_mm, 0.875, method="higher")
     assert fit.cautious_residual_mm(1000) == pytest.approx(
         np.quantile(left_mm, 0.925, method="higher"), abs=0.01
@@ -97,8 +97,8 @@ def test_simulated_ground_is_covered_and_is_not_passed_early():
     assert 0.85 <= np.mean(covered) <= 0.99
 
 
-def test_the_ladder_carries_an_exponential_between_its_rungs():
-    weights = ladder.on_rungs(np.array([1.0]), np.array([1.17]))
+def test_the_grid_carries_an_exponential_between_its_rates():
+    weights = grid.onto_grid(np.array([1.0]), np.array([1.17]))
     days = np.linspace(0, 20_000, 50)
-    exact = np.exp(-1.17 * days / np.exp(ladder.LOG_TAUS[0]))
-    assert weights @ ladder.decay(days)[: ladder.RUNGS] == pytest.approx(exact, abs=5e-5)
+    exact = np.exp(-1.17 * days / np.exp(grid.LOG_TAUS[0]))
+    assert weights @ grid.decay(days)[: grid.MODES] == pytest.approx(exact, abs=5e-5)

@@ -1,0 +1,113 @@
+"""The forecast's tuned numbers: what each is, where it came from, and what moving it does.
+
+"Benchmarks" means chosen by trial on benchmarks.known_truth (seeds 0 to 199) and
+benchmarks.real_records. "A judgement" was never fitted by itself, though the benchmarks were run
+with it. A number with no unit in its name is a ratio. The sizes of grids, which set only speed and
+resolution, stand beside the code that uses them.
+"""
+
+# ---- The readings
+
+# The least that is fitted. A judgement: a curve has three unknowns. Fewer gives a figure sooner,
+# which is mostly the prior's.
+LEAST_READINGS = 5
+LEAST_SPAN_DAYS = 10
+# How long the load took to place, where nothing says. A judgement. Longer puts more of the quick
+# early settlement before full load.
+USUAL_RAMP_DAYS = 20.0
+
+# ---- The trend. All are judgements. Raising a threshold makes its finding rarer.
+
+# Standard errors by which the parabola's slope or upward bend, and its downward bend, must show.
+MOVING_T, SLOWING_T = 4.0, 3.0
+# A plate is moving only if it has gained both this much and this share of its settlement.
+LEAST_GAIN_MM, LEAST_GAIN_SHARE = 10.0, 0.005
+# It is slowing only if its rate has dropped by this share of the mean rate.
+LEAST_RATE_DROP = 0.02
+# A straight record is refused only if it scatters less than this. Otherwise a bend may be hidden.
+STRAIGHT_SCATTER_MM = 6.0
+# It has stopped if it has gained under this share of its settlement in at least this long.
+STOPPED_SHARE, STOPPED_DAYS = 0.01, 45
+
+# ---- The prior on the curve
+
+# The weight of each family of shapes: (summed over the lifts, starting at full load). Benchmarks.
+# More on the long-tailed families lowers U and lengthens the wait; less makes early calls.
+SHAPE_WEIGHTS = {
+    "exponential": (0.06, 0.03),
+    "drains": (0.16, 0.02),
+    "no_drains": (0.10, 0.01),
+    "two_layers": (0.22, 0.05),
+    "stiffening": (0.12, 0.09),
+    "slowing": (0.01, 0.04),
+    "hyperbola": (0.01, 0.05),
+    "creep": (0.01, 0.0),
+    "slow_start": (0.0, 0.02),
+}
+# The slower of two layers: its share of the settlement, and how many times slower it is. A
+# judgement. A wider range lets a slower layer hide for longer, so lengthens the wait.
+SLOW_LAYER_SHARE, SLOW_LAYER_RATIO = (0.15, 0.80), (2.0, 12.0)
+# How many times slower stiffening clay is at the end than at first. A judgement, with that effect.
+STIFFENING_RATIO = (1.15, 6.0)
+# The time constant is log-normal, with this median and standard deviation of its log: 90% lies
+# between 15 and 550 days. A judgement of preloading jobs. It matters only to short records.
+TAU_MEDIAN_DAYS, TAU_LOG_SD = 90.0, 1.1
+# Immediate settlement as a share of the final: its mean (a judgement; Liu 2012 works an example of
+# 0.09) and standard deviation (benchmarks; doubled if the lifts are unknown). A smaller deviation
+# trusts the load record more, and narrows the interval.
+IMMEDIATE_SHARE, IMMEDIATE_SD = 0.08, 0.15
+# The chance that a plate was zeroed late, so that its earlier settlement says nothing. A judgement.
+# More has the effect of a larger IMMEDIATE_SD.
+LATE_ZERO_CHANCE = 0.2
+
+# ---- How readings depart from a curve
+
+# Survey noise: the median of its prior, the share of its variance that is new at each reading, and
+# how long the rest lasts. Judgements of site levelling. Noise that lasts longer averages out more
+# slowly, which widens the interval.
+NOISE_MEDIAN_MM, NOISE_WHITE_SHARE, NOISE_CORRELATION_DAYS = 3.0, 0.35, 15.0
+# The rate error is the ground's relative departure from a curve's rate of settlement. Its prior is
+# a log-normal peak (median, deviation of the log) for regular ground, on a flat floor of this
+# height for the rest. A judgement. A higher floor takes more of the misfit for the ground's own.
+RATE_ERROR_MEDIAN, RATE_ERROR_LOG_SD, RATE_ERROR_FLOOR = 0.004, 1.5, 0.15
+# Its correlation length in ln(age), and the variance of a part that has none. Judgements. A longer
+# first, or a smaller second, projects one jolt further forward.
+RATE_ERROR_CORRELATION, RATE_ERROR_WHITE = 0.5, 0.05
+# Ages are offset by this share of the record before their log is taken, since ln(0) is infinite. A
+# judgement. Less lets the first days depart more freely.
+AGE_OFFSET_SHARE = 0.15
+# Degrees of freedom of Student's t, which allows for misjudged errors. A judgement. Fewer is wider.
+DEGREES_OF_FREEDOM = 6
+
+# ---- Error in the settlement to come, as standard deviations of its log
+
+# The least and the most. Judgements. They bound the width of the interval.
+LEAST_FUTURE_SD, MOST_FUTURE_SD = 0.02, 0.6
+# Ground that has strayed from every curve may stray further: by this many times its squared rate
+# error (benchmarks), up to a limit (a judgement). Less lets real readings out of the band.
+MODEL_SD_PER_RATE_VARIANCE, MOST_MODEL_SD = 64.0, 0.25
+# The most by which a recent departure is carried forward. A judgement. More follows jolts further.
+MOST_FUTURE_BIAS = 0.5
+
+# ---- The zone
+
+# The correlation between plates' evidence, since they share survey errors: any number of plates
+# counts as 1 / 0.45 at most. A judgement. Less narrows the intervals of a large zone.
+PLATE_CORRELATION = 0.45
+# The chance that a plate stands on other ground than its neighbours. A judgement. More pools less.
+OTHER_GROUND_CHANCE = 0.03
+
+# ---- The cautious figure
+
+# The share of curves that may be worse, for 1, 2, 3 and more plates. Every plate must pass, so in a
+# zone one plate's luck matters less. Benchmarks. More shortens the wait and makes more early calls.
+RISK_BY_PLATES = (0.05, 0.05, 0.075, 0.125)
+# The most risk where the theory is less sure: on an irregular plate, and for a residual within a
+# design life, which holds creep. Benchmarks, with the same effect.
+GUARDED_RISK = 0.075
+# A plate is regular up to this rate error, and wholly irregular at twice it. A judgement. Less
+# gives more plates the guarded risk.
+REGULAR_RATE_ERROR = 0.015
+# The most by which an expected date is put back for the readings to prove a limit met. A
+# judgement. It moves dates only, never a verdict.
+MOST_PROOF_DAYS = 30

@@ -1,0 +1,153 @@
+"""How readings depart from a curve: the survey's noise, and error in the ground's rate.
+
+Noise is partly new at each reading and partly carried over from the last. The rate error is a
+relative error in the rate of settlement, which lasts longer as the load gets older. The fit works
+on the increments between points, whose covariance is
+
+    noise_mm² N + rate_error² W.
+
+The generalised eigenvectors of W and N turn the increments into "components" that are independent
+whatever the two scales are, so that generalised least squares becomes a weighted sum.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import eigh
+
+from settlewatch.days import Floats
+from settlewatch.forecast import constants as c
+from settlewatch.forecast.grid import LOG_TAUS
+from settlewatch.forecast.window import Window
+
+# The future is represented by these multiples of the last point's age.
+_FUTURE_AGES = np.geomspace(1, 3, 5)[1:]
+_RATES_PER_DAY = np.exp(-LOG_TAUS)[:, None]
+
+# Every pair of these scales is tried. The prior on ln(noise) is Student's t.
+RATE_ERRORS = 0.002 * 2.0 ** np.arange(10)
+_NOISE_MM, _RATE_ERROR = (x.ravel() for x in np.meshgrid(0.2 * 1.5 ** np.arange(16), RATE_ERRORS))
+_LOG_SCALES = np.log([_NOISE_MM, _RATE_ERROR])
+_LOG_PRIOR = -3 * np.log1p(np.log(_NOISE_MM / c.NOISE_MEDIAN_MM) ** 2 / 2) + np.log(
+    np.exp(-0.5 * (np.log(_RATE_ERROR / c.RATE_ERROR_MEDIAN) / c.RATE_ERROR_LOG_SD) ** 2)
+    + c.RATE_ERROR_FLOOR
+)
+
+
+class ErrorScales(NamedTuple):
+    """A plate's standard deviations of noise and of rate error.
+
+    Attributes:
+        rate_error_probability: The probability of each of RATE_ERRORS.
+    """
+
+    noise_mm: float
+    rate_error: float
+    rate_error_probability: Floats
+
+    @property
+    def irregularity(self) -> float:
+        """From 0 for a plate that keeps to some curve, to 1 for one that keeps to none."""
+        return min(max(self.rate_error / c.REGULAR_RATE_ERROR - 1, 0.0), 1.0)
+
+
+class Covariance(NamedTuple):
+    """The covariance of a plate's increments, for unit noise and unit rate error.
+
+    Attributes:
+        to_components: Increments times this matrix are independent components.
+        rate_variance_mm2: Each component's variance from the rate error. From noise it is 1.
+        with_last_noise: Each component's covariance with the noise of the last reading.
+        with_future: Its covariance with the relative error of the settlement to come.
+        future_variance: The variance of that error.
+    """
+
+    to_components: Floats
+    rate_variance_mm2: Floats
+    with_last_noise: Floats
+    with_future: Floats
+    future_variance: float
+
+    def precision(self, noise_mm: float, rate_error: float) -> Floats:
+        """The weight of each component in least squares: one over its variance."""
+        return 1 / (noise_mm**2 + rate_error**2 * self.rate_variance_mm2)
+
+    def estimate_scales(self, misfits_mm: Floats, curve: Floats, slope_mm: Floats) -> ErrorScales:
+        """The posterior mean of the log of each scale, by restricted likelihood.
+
+        Args:
+            misfits_mm: The components that a few good curves leave unexplained, a row for each.
+            curve, slope_mm: The best curve's derivatives by amplitude and by tau index. Fitting
+                has removed the misfit in these two directions, which the likelihood allows for.
+        """
+        precision = 1 / (_NOISE_MM**2 + _RATE_ERROR**2 * self.rate_variance_mm2[:, None])
+        cc, cs, ss = np.array([curve * curve, curve * slope_mm, slope_mm * slope_mm]) @ precision
+        cc += 1e-200
+        # 0.1 is about the information on the tau index that its prior gives.
+        log_information = np.log(cc * (np.maximum(ss - cs * cs / cc, 0) + 0.1))
+        chi_squared = (misfits_mm**2 @ precision).min(axis=0)
+        deviance = chi_squared + log_information - np.log(precision).sum(axis=0)
+        probability = normalised(_LOG_PRIOR - deviance / 2)
+        noise_mm, rate_error = np.exp(_LOG_SCALES @ probability).tolist()
+        return ErrorScales(noise_mm, rate_error, probability.reshape(len(RATE_ERRORS), -1).sum(1))
+
+
+def normalised(log_weights: Floats) -> Floats:
+    """Probabilities along the last axis, from their logs up to a constant."""
+    weights = np.exp(np.maximum(log_weights - log_weights.max(axis=-1, keepdims=True), -200))
+    return np.asarray(weights / weights.sum(axis=-1, keepdims=True))
+
+
+def covariance_of(window: Window) -> Covariance:
+    """The covariance of the increments between a window's points."""
+    past = len(window.age_days) - 1
+    ages = np.concatenate([window.age_days, window.age_days[-1] * _FUTURE_AGES])
+    expected_mm = _smooth_increments_mm(window, ages)
+    rate = _rate_correlation(ages, window.age_days[-1]) * (expected_mm * expected_mm[:, None])
+    noise = _noise_correlation(window)
+    noise = noise[1:] - noise[:-1]  # of each increment with each point
+    variance_mm2, to_components = eigh(
+        rate[:past, :past], noise[:, 1:] - noise[:, :-1], driver="gv", check_finite=False
+    )
+    future_mm = float(expected_mm[past:].sum())
+    with_future = rate[past:].sum(axis=0) / future_mm
+    return Covariance(
+        to_components=to_components,
+        rate_variance_mm2=np.maximum(variance_mm2, 0),
+        with_last_noise=noise[:, -1] @ to_components,
+        with_future=with_future[:past] @ to_components,
+        future_variance=float(with_future[past:].sum()) / future_mm,
+    )
+
+
+def _noise_correlation(window: Window) -> Floats:
+    """Of the noise between points. A point that averages several readings has less of its own."""
+    age_days, lasting = window.age_days, 1 - c.NOISE_WHITE_SHARE
+    noise = lasting * np.exp(np.abs(age_days[:, None] - age_days) / -c.NOISE_CORRELATION_DAYS)
+    mean_gap_days = window.age_sd_days * (2 / math.sqrt(3))
+    noise.flat[:: len(noise) + 1] = c.NOISE_WHITE_SHARE / window.counts + lasting / (
+        1 + mean_gap_days / c.NOISE_CORRELATION_DAYS
+    )
+    return np.asarray(noise)
+
+
+def _rate_correlation(ages: Floats, last_age_days: float) -> Floats:
+    """Of the rate error between increments: exponential in ln(age), with a white part."""
+    log_age = np.log(ages + c.AGE_OFFSET_SHARE * last_age_days)
+    middle = (log_age[1:] + log_age[:-1]) / 2
+    rate = np.exp(np.abs(middle[:, None] - middle) / -c.RATE_ERROR_CORRELATION)
+    rate.flat[:: len(rate) + 1] += c.RATE_ERROR_WHITE / (log_age[1:] - log_age[:-1] + 1e-9)
+    return np.asarray(rate)
+
+
+def _smooth_increments_mm(window: Window, ages: Floats) -> Floats:
+    """The increments of a rough fit, (1 + t / 3 tau)^-3, of which the rate error is a share."""
+    mm, past = window.settlement_mm, len(window.age_days) - 1
+    root = 1 / (1 + _RATES_PER_DAY * (ages / 3))
+    remaining = root * root * root
+    drops = remaining[:, :-1] - remaining[:, 1:]
+    weighted = drops[:, :past] / (ages[1 : past + 1] - ages[:past])
+    norm, match = (weighted * drops[:, :past]).sum(axis=1), weighted @ (mm[1:] - mm[:-1])
+    best = (match * match / norm).argmax()
+    return np.asarray(drops[best] * abs(match[best] / norm[best]) + 1e-9)

@@ -1,0 +1,112 @@
+"""Find the time constant that best fits a plate, for every shape at once.
+
+Throughout, `table` is from `tabulate`, `observed_mm` is the components of the plate's increments,
+and `precision` is their weights. A curve's amplitude is linear, so is solved exactly.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from settlewatch.days import Floats
+from settlewatch.forecast import grid
+from settlewatch.forecast.constants import TAU_LOG_SD, TAU_MEDIAN_DAYS
+from settlewatch.forecast.grid import LOG_STEP, LOG_TAUS, MODES
+from settlewatch.forecast.shapes import shapes
+from settlewatch.forecast.window import Window
+
+_PRIOR_INDEX = (LOG_TAUS[0] - math.log(TAU_MEDIAN_DAYS)) / LOG_STEP
+_PRIOR_INDEX_SD = TAU_LOG_SD / LOG_STEP
+_WHOLE_INDICES = np.arange(len(LOG_TAUS), dtype=float)
+_RATE_OF_MODE = np.arange(MODES)[:, None] + np.arange(len(LOG_TAUS))
+# In indices: the narrowest peak that whole indices resolve, and the longest step that is linear.
+_RESOLVED_SD, _LONGEST_STEP = 0.6, 0.7
+
+
+class Refined(NamedTuple):
+    """Each shape's fit after a Gauss-Newton step, a row for each.
+
+    Attributes:
+        misfit_mm: The components that the curve leaves unexplained.
+        curve: The curve's components, for unit amplitude.
+        slope_mm: Their derivative by tau index, less what a change of amplitude would do.
+    """
+
+    tau_index: Floats
+    tau_index_sd: Floats
+    misfit_mm: Floats
+    curve: Floats
+    slope_mm: Floats
+
+
+def tabulate(window: Window, to_components: Floats) -> Floats:
+    """Every curve of unit amplitude, by shape and whole tau index.
+
+    The last axis holds the components of its increments, then the share of its settlement that
+    remains at the first point and at the last.
+    """
+    age_days, sd_days = window.age_days, window.age_sd_days
+    # The mean over a point's readings, which is not the curve at their mean age.
+    remaining = (grid.decay(np.maximum(age_days - sd_days, 0)) + grid.decay(age_days + sd_days)) / 2
+    components = (remaining[:, :-1] - remaining[:, 1:]) @ to_components
+    by_rate = np.hstack([components, remaining[:, :1], remaining[:, -1:]])
+    shares, staged_count = shapes().shares, shapes().staged_count
+    table = np.empty((len(shares), len(LOG_TAUS) * by_rate.shape[1]))
+    for rows, values in (
+        (slice(staged_count), by_rate * window.remaining_at_full_load[:, None]),
+        (slice(staged_count, None), by_rate),
+    ):
+        by_mode = values.take(_RATE_OF_MODE, axis=0).reshape(MODES, -1)
+        np.matmul(shares[rows], by_mode, out=table[rows])
+    return table.reshape(len(shares), len(LOG_TAUS), -1)
+
+
+def prior_deviance(tau_index: Floats) -> Floats:
+    """-2 ln of the prior on the time constant, up to a constant."""
+    return np.asarray(((tau_index - _PRIOR_INDEX) / _PRIOR_INDEX_SD) ** 2)
+
+
+def locate(table: Floats, observed_mm: Floats, precision: Floats) -> tuple[Floats, Floats]:
+    """Each shape's best tau index and its standard deviation.
+
+    They come from the scan where its peak is broad enough to be resolved, and are refined if not.
+    """
+    mean, sd = scan(table, observed_mm, precision)
+    refined = refine(table, observed_mm, precision, mean)
+    broad = sd > _RESOLVED_SD
+    return np.where(broad, mean, refined.tau_index), np.maximum(refined.tau_index_sd, sd * broad)
+
+
+def scan(table: Floats, observed_mm: Floats, precision: Floats) -> tuple[Floats, Floats]:
+    """The posterior mean and standard deviation of each shape's tau index, over whole indices."""
+    flat, weights = table.reshape(-1, table.shape[2]), np.zeros((2, table.shape[2]))
+    weights[:, :-2] = precision * observed_mm, precision
+    match, norm = np.maximum(flat @ weights[0], 0), (flat * flat) @ weights[1] + 1e-200
+    chi_squared = (observed_mm**2 @ precision - match * match / norm).reshape(len(table), -1)
+    misfit_variance = max(chi_squared.min() / len(observed_mm), 0.5)
+    deviance = chi_squared / misfit_variance + prior_deviance(_WHOLE_INDICES)
+    weight = np.exp(-0.5 * np.minimum(deviance - deviance.min(axis=1)[:, None], 60))
+    total, first, second = _WHOLE_INDICES ** np.arange(3)[:, None] @ weight.T
+    mean = first / total
+    return mean, np.sqrt(np.maximum(second / total - mean * mean, 0))
+
+
+def refine(table: Floats, observed_mm: Floats, precision: Floats, tau_index: Floats) -> Refined:
+    """Take one Gauss-Newton step from each shape's tau index."""
+    values, slopes = grid.interpolate_with_slope(table, np.arange(len(table)), tau_index)
+    curve, slope = values[:, :-2], slopes[:, :-2]
+    norm = (curve * curve) @ precision + 1e-200
+    amplitude_mm = (np.maximum(curve @ (precision * observed_mm), 0) / norm)[:, None]
+    slope_mm = (slope - curve * ((curve * slope) @ precision / norm)[:, None]) * amplitude_mm
+    misfit_mm = observed_mm - amplitude_mm * curve
+    information = (slope_mm * slope_mm) @ precision + _PRIOR_INDEX_SD**-2
+    score = (slope_mm * misfit_mm) @ precision + (_PRIOR_INDEX - tau_index) / _PRIOR_INDEX_SD**2
+    step = np.minimum(np.maximum(score / information, -_LONGEST_STEP), _LONGEST_STEP)
+    return Refined(
+        tau_index=grid.clip_index(tau_index + step),
+        tau_index_sd=1 / np.sqrt(information),
+        misfit_mm=misfit_mm - step[:, None] * slope_mm,
+        curve=curve,
+        slope_mm=slope_mm,
+    )
