@@ -11,20 +11,21 @@ from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 
 from config.project import load_project
-from flows.steps import read_site, rejected_files, run_name, whole, work_out
+from flows.nightly import judge_zones, read_site
+from flows.runtime.batches import REPLAY_PLATES, batches
+from flows.runtime.options import FLOW_OPTIONS
+from flows.runtime.run_log import logging_run
+from flows.runtime.workers import Workers, workers_for
 from settlewatch.errors import InputError, SettlewatchError
-from tasks.assess import joined, replay_zones
-from tasks.clean import zone_batches
+from tasks.alerts import replay_alerts
+from tasks.assess import joined, replay
 from tasks.publish.fingerprints import fingerprints
 from tasks.publish.nights import Run, publish, publish_replay
 from tasks.publish.store import STATE, Store
-from tasks.report.step import report
-from tasks.rows.site import with_reject_notices, with_site_tables
+from tasks.report.step import report_stored
+from tasks.rows.site import with_reject_notices
 from tasks.site import Site
-from tasks.workers import Workers, workers_for
-
-# With a month of nights each, tasks of this size run for a second or two.
-_BATCH_PLATES = 50
+from tasks.tabulate import Inputs, tabulate
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ class Backfill:
     problems: list[str]
 
 
-@flow(flow_run_name=run_name, persist_result=False)
+@flow(**FLOW_OPTIONS)
 def backfill(
     folder: Path,
     start: date | None = None,
@@ -53,7 +54,7 @@ def backfill(
     store = Store(project.folder)
     columns = *Progress.get_default_columns(), MofNCompleteColumn()
     bar = Progress(*columns, console=Console(stderr=True), disable=not progress)
-    with store.locked():
+    with logging_run(project.folder, "backfill"), store.locked():
         site = read_site(project)
         nights = _nights(site, start, end, every_days)
         done = {} if force else store.read_json(STATE).get("fingerprints", {})
@@ -62,9 +63,9 @@ def backfill(
             task = bar.add_task("nights", total=len(nights), completed=len(nights) - len(due))
             for count in _replay(site, store, due, run, workers):
                 bar.advance(task, count)
-        unwritten = report(project, None, b"", store.latest_night() or nights[-1], True)[1]
+        reported = report_stored(project)
         first_ready = _first_ready(site, store, set(nights))
-    problems = [*rejected_files(site), *unwritten]
+    problems = [*Inputs.of(site).refusals, *reported.problems]
     return Backfill(project.name, len(nights), len(due), first_ready, problems)
 
 
@@ -72,7 +73,7 @@ def _nights(site: Site, start: date | None, end: date | None, every_days: int) -
     """Every so many days from `start`, and `end` itself. The default is the whole record."""
     dates = site.surveys.rows["date"]
     if dates.empty:
-        causes = " ".join([*rejected_files(site), *site.surveys.rejects["reason"]][:1])
+        causes = " ".join([*Inputs.of(site).refusals, *site.surveys.rejects["reason"]][:1])
         raise SettlewatchError(f"{site.project.folder} has no readings to replay. {causes}")
     start, end = start or dates.min().date(), min(end or dates.max().date(), site.today)
     if every_days < 1:
@@ -90,20 +91,16 @@ def _replay(
     # The last night goes first: `readings` must belong to the latest night stored, at any moment.
     if nights and nights[-1] >= (store.latest_night() or date.min):
         last = nights.pop()
-        tables = with_site_tables(site, work_out(site, last, workers), last)
-        publish(whole(site), whole(tables), last, run, due[last])
+        results = tabulate(site, workers.map(judge_zones, batches(site), last), last)
+        publish(results, replay_alerts(site.project, results.tables, [last]), run, due[last])
         yield 1
     months = {name: list(days) for name, days in groupby(nights, lambda n: f"{n:%Y-%m}")}
-    batches = list(zone_batches(site, _BATCH_PLATES))
-    jobs = (
-        {"label": f"{label} {name}", "zones": site.zones[part], "nights": days}
-        for name, days in months.items()
-        for label, part in batches
-    )
-    results = workers.map(replay_zones, (job | {"language": site.language} for job in jobs))
+    inputs, parts = Inputs.of(site), batches(site, REPLAY_PLATES)
+    replayed = workers.stream(replay, ((part, days) for days in months.values() for part in parts))
     for name, days in months.items():
-        tables = with_reject_notices(site, joined(islice(results, len(batches))), days)
-        publish_replay(name, whole(site), whole(tables), {day: due[day] for day in days}, run)
+        tables = with_reject_notices(site, joined(islice(replayed, len(parts))), days)
+        alerts = replay_alerts(site.project, tables, days)
+        publish_replay(name, inputs, tables, alerts, {day: due[day] for day in days}, run)
         yield len(days)
 
 

@@ -1,71 +1,66 @@
-"""The nightly flow."""
+"""The nightly flow: ingest, validate, clean, predict, assess, publish, notify and report."""
 
-from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
-from typing import Any
 
 from prefect import flow
 
-from config.project import load_project, project_folder
-from flows.steps import read_site, rejected_files, run_name, whole, work_out
-from tasks.memory import release_memory
-from tasks.notify.announce import leave_artifact, notify
-from tasks.notify.failure import reporting_failure
+from config.project import Project, load_project, project_folder
+from flows.night import Night, sum_up
+from flows.runtime.batches import batches
+from flows.runtime.options import FLOW_OPTIONS, alert_on_failure
+from flows.runtime.run_log import logging_run
+from flows.runtime.workers import read_on_every_core, workers_for
+from schemas.tables import Tables
+from settlewatch.prediction import METHODS
+from tasks.alerts import raise_alerts
+from tasks.assess import assess
+from tasks.clean import Batch, clean
+from tasks.ingest import ingest
+from tasks.notify.announce import notify
+from tasks.predict import predict, shares
 from tasks.publish.nights import Run, publish
 from tasks.publish.store import Store
 from tasks.report.step import report
-from tasks.rows.site import with_site_tables
-from tasks.workers import workers_for
+from tasks.site import Site, site_of
+from tasks.tabulate import Tabulated, tabulate
+from tasks.validate import validate
 
 
-@dataclass(frozen=True)
-class Night:
-    """What a run published.
-
-    Attributes:
-        zones: Its rows of the `zones` table.
-        alerts: The rows of the `alerts` table that it raised.
-        live: False for a night before the last one run, whose alerts are not sent.
-        problems: What went wrong without stopping it: rejected files and undelivered alerts.
-    """
-
-    project: str
-    as_of: date
-    zones: list[dict[str, Any]]
-    alerts: list[dict[str, Any]]
-    live: bool
-    rejected_rows: int
-    problems: list[str]
-    report: Path | None
-
-
-@flow(flow_run_name=run_name, persist_result=False)
+@flow(on_failure=[alert_on_failure], on_crashed=[alert_on_failure], **FLOW_OPTIONS)
 def nightly(folder: Path, as_of: date | None = None, dask_address: str | None = None) -> Night:
     """Read the surveys, predict each plate's final settlement and judge each zone."""
-    run = Run("run")
-    with reporting_failure(project_folder(folder)):
-        project = load_project(folder)
-        night = as_of or project.today()
+    with logging_run(project_folder(folder)):
+        run, project = Run("run"), load_project(folder)
         with Store(project.folder).locked():
-            site = read_site(project)
-            with workers_for(site.plate_count, dask_address) as workers:
-                tables = work_out(site, night, workers)
-            tables = with_site_tables(site, tables, night)
-            published = publish(whole(site), whole(tables), night, run)
-            undelivered = notify(project, night) if published.live else []
-            unread, expectations = rejected_files(site), site.surveys.expectations
-            del site  # a large site's rows need not stay in memory beside its report
-            release_memory()
-            page, unwritten = report(project, whole(tables), expectations, night, published.latest)
-        leave_artifact(project, tables["zones"], night)
-    return Night(
-        project=project.name,
-        as_of=night,
-        zones=tables["zones"].to_pylist(),
-        alerts=published.alerts,
-        live=published.live,
-        rejected_rows=sum(check != "file" for check in tables["rejects"]["check"].to_pylist()),
-        problems=[*unread, *undelivered, *unwritten],
-        report=page,
-    )
+            results = judge_site(read_site(project), as_of, dask_address)
+            published = publish(results, raise_alerts(results), run)
+            undelivered = notify(published)
+            reported = report(published)
+        return sum_up(published, undelivered, reported)
+
+
+def read_site(project: Project) -> Site:
+    """Ingest and validate the surveys, and sort their plates into zones."""
+    today = project.today()
+    surveys = validate(ingest(project, read_on_every_core), project, today)
+    return site_of(project, surveys, today)
+
+
+def judge_site(site: Site, as_of: date | None, dask_address: str | None = None) -> Tabulated:
+    """Judge every zone, a batch at a time, and gather the night's tables."""
+    night = as_of or site.today
+    with workers_for(site.plate_count, dask_address) as workers:
+        verdicts = workers.map(judge_zones, batches(site), night)
+    return tabulate(site, verdicts, night)
+
+
+def judge_zones(batch: Batch, night: date) -> Tables:
+    """Clean the readings, fit each method to each plate in parallel, and give the verdicts."""
+    cleaned = clean(batch, night)
+    fits = [
+        predict.submit(cleaned, share)
+        for method in METHODS  # hyperbolic, three-point, Asaoka and the forecast
+        for share in shares(cleaned, method)
+    ]
+    return assess(cleaned, fits)

@@ -1,10 +1,10 @@
 """Run the methods on cleaned plates, and state what each predicts."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
-from typing import Any
+from typing import Any, NamedTuple, Self
 
 from settlewatch.days import DAYS_PER_YEAR, to_date
 from settlewatch.errors import NoFit
@@ -17,12 +17,39 @@ METHODS = (*TEXTBOOK, "forecast")
 Fit = Curve | NoFit
 
 
+class Fitted(NamedTuple):
+    """The outcome of a `Fitting`: a fit for each of its plates."""
+
+    zone: str
+    method: str
+    fits: list[Fit]
+
+
+class Fitting(NamedTuple):
+    """One method on some plates of a zone. It needs no other fitting, so it can run anywhere."""
+
+    zone: str
+    method: str
+    plates: Sequence[Plate]
+
+    def run(self) -> Fitted:
+        return Fitted(self.zone, self.method, predict(self.method, self.plates))
+
+
 @dataclass(frozen=True)
 class Analysis:
     """A cleaned zone and, for each method, a fit for each of its plates."""
 
     cleaned: CleanedZone
     fits: Mapping[str, Sequence[Fit]]
+
+    @classmethod
+    def of(cls, cleaned: CleanedZone, done: Iterable[Fitted]) -> Self:
+        """Gather the outcomes of a zone's `fittings`, in their order."""
+        fits: dict[str, list[Fit]] = {}
+        for fitted in done:
+            fits.setdefault(fitted.method, []).extend(fitted.fits)
+        return cls(cleaned, fits)
 
     def by_plate(self) -> list[tuple[Plate, dict[str, Fit]]]:
         return [
@@ -34,9 +61,17 @@ class Analysis:
 def analyse_zone(zone: Zone, night: date, methods: Sequence[str] = METHODS) -> Analysis:
     """Clean a zone and fit its plates, in this process."""
     cleaned = clean(zone, night)
+    due = (fitting for method in methods for fitting in fittings(zone, cleaned, method))
+    return Analysis.of(cleaned, (fitting.run() for fitting in due))
+
+
+def fittings(zone: Zone, cleaned: CleanedZone, method: str) -> list[Fitting]:
+    """A method's work on a zone, in its smallest parts. No curve is fitted to a riprap bed."""
     if zone.riprap:
-        return Analysis(cleaned, {})
-    return Analysis(cleaned, {method: predict(method, cleaned.plates) for method in methods})
+        return []
+    if method == "forecast" or not cleaned.plates:
+        return [Fitting(zone.name, method, cleaned.plates)]
+    return [Fitting(zone.name, method, [plate]) for plate in cleaned.plates]
 
 
 def predict(method: str, plates: Sequence[Plate]) -> list[Fit]:

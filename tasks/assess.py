@@ -1,69 +1,48 @@
 """Assess: judge each zone, and put what was found into rows."""
 
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import date
+from itertools import chain
 
 import pyarrow as pa
 
 from schemas.tables import Tables
 from settlewatch.language import speaking
-from settlewatch.prediction import Analysis
-from settlewatch.verdict import Assessment, Timeline
-from settlewatch.zone import Zone
-from tasks.clean import zone_batches, zone_jobs
+from settlewatch.prediction import Analysis, Fitted
+from settlewatch.verdict import Timeline
+from tasks.clean import Batch, Cleaned
 from tasks.rows.details import detail_tables
 from tasks.rows.nights import NightRows
 from tasks.rows.readings import cleaned_table
-from tasks.site import Site
-from tasks.step import step
-from tasks.workers import Workers
+from tasks.step import log_counts, step
 
 
-def assess(site: Site, analyses: Sequence[Analysis], night: date, workers: Workers) -> Tables:
-    """The zones' part of every table, for one night."""
-    common = {"night": night, "language": site.language}
-    jobs = (
-        {"label": label, "zones": site.zones[part], "analyses": analyses[part], **common}
-        for label, part in zone_batches(site)
-    )
-    return joined(workers.map(assess_zones, jobs))
+@step("assess {cleaned.batch.label}")
+def assess(cleaned: Cleaned, fits: Sequence[Sequence[Fitted]]) -> Tables:
+    """These zones' part of every table, for one night."""
+    by_zone = defaultdict[str, list[Fitted]](list)
+    for fitted in chain(*fits):
+        by_zone[fitted.zone].append(fitted)
+    with speaking(cleaned.batch.language):
+        assessments = [
+            Timeline(zone).assess(cleaned.night, Analysis.of(clean_zone, by_zone[zone.name]))
+            for zone, clean_zone in zip(cleaned.batch.zones, cleaned.zones, strict=True)
+        ]
+        readings = {"cleaned": cleaned_table(assessments)}
+        tables = NightRows(assessments).tables() | detail_tables(assessments) | readings
+    log_counts(zones=len(assessments), **Counter[str](a.verdict.status for a in assessments))
+    return tables
 
 
-@step("assess {label}")
-def assess_zones(
-    label: str, zones: Sequence[Zone], analyses: Sequence[Analysis], night: date, language: str
-) -> Tables:
-    with speaking(language):
-        pairs = zip(zones, analyses, strict=True)
-        return _tables([Timeline(zone).assess(night, analysis) for zone, analysis in pairs])
-
-
-def analyse_and_assess(site: Site, night: date, workers: Workers) -> Tables:
-    """The same as `clean`, `predict` and `assess`, with the fits never leaving their worker."""
-    return joined(workers.map(analyse_and_assess_zones, zone_jobs(site, night)))
-
-
-@step("clean, predict and assess {label}")
-def analyse_and_assess_zones(
-    label: str, zones: Sequence[Zone], night: date, language: str
-) -> Tables:
-    with speaking(language):
-        return _tables([Timeline(zone).assess(night) for zone in zones])
-
-
-def _tables(assessments: Sequence[Assessment]) -> Tables:
-    cleaned = {"cleaned": cleaned_table(assessments)}
-    return NightRows(assessments).tables() | detail_tables(assessments) | cleaned
-
-
-@step("replay {label}")
-def replay_zones(
-    label: str, zones: Sequence[Zone], nights: Sequence[date], language: str
-) -> Tables:
-    """Clean, predict and assess on each night. One task for all three saves their overhead."""
-    with speaking(language):
-        timelines = (Timeline(zone) for zone in zones)
-        return NightRows(line.assess(night) for line in timelines for night in nights).tables()
+@step("replay {batch.label} {nights[0]:%Y-%m}")
+def replay(batch: Batch, nights: Sequence[date]) -> Tables:
+    """Assess on each night. A `Timeline` cleans and predicts anew only after a new survey."""
+    with speaking(batch.language):
+        timelines = (Timeline(zone) for zone in batch.zones)
+        tables = NightRows(line.assess(night) for line in timelines for night in nights).tables()
+    log_counts(zones=len(batch.zones), nights=len(nights))
+    return tables
 
 
 def joined(parts: Iterable[Tables]) -> Tables:

@@ -1,5 +1,6 @@
 """Ingest: read every survey file of a project."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
@@ -17,11 +18,12 @@ from settlewatch.surveys import visible_names
 from settlewatch.surveys.files import without_copy_mark
 from settlewatch.surveys.survey import COLUMNS, Survey, no_readings
 from tasks.publish.store import Store
-from tasks.step import step
-from tasks.survey_files import read_files
+from tasks.step import log_counts, step
+from tasks.survey_files import FileRead, read_files, survey_files
 
 LAST_READ = ".last-read.parquet"
 Row = dict[str, Any]
+Reader = Callable[[Project, Sequence[str]], list[FileRead]]
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,7 @@ class Ingested:
     Attributes:
         refused: By the `file` of each reject whose check is "file".
         listed: The plates that a file names with no reading, each with its `file`.
+        unread: The columns of numbers that were not used, each with its `file`.
     """
 
     rows: pd.DataFrame
@@ -52,16 +55,17 @@ class Ingested:
     hashes: dict[str, str] = field(default_factory=dict)
     refused: dict[str, RefusedFile] = field(default_factory=dict)
     listed: list[Row] = field(default_factory=list)
+    unread: list[Row] = field(default_factory=list)
 
 
-@step("ingest")
-def ingest(project: Project) -> Ingested:
+@step("ingest", retry=True)
+def ingest(project: Project, reader: Reader = read_files) -> Ingested:
     """Read surveys/. A file that cannot be read is rejected, and the others go on."""
     no_rows = pd.DataFrame(columns=[*COLUMNS, "file"]).astype(COLUMNS | {"file": "str"})
     found, read = Ingested(no_rows), dict[str, pd.DataFrame]()
     firsts: dict[str, list[str]] = {}
     with speaking(project.settings.language):
-        for file, digest, survey in read_files(project):
+        for file, digest, survey in reader(project, survey_files(project)):
             if digest:
                 found.hashes[file] = digest
             if isinstance(survey, SurveyError):
@@ -80,12 +84,19 @@ def ingest(project: Project) -> Ingested:
             source = {"file": file}
             found.rejects += [asdict(r) | source | {"check": "unreadable"} for r in survey.rejects]
             found.listed += [asdict(entry) | source for entry in survey.listed]
+            found.unread += [asdict(column) | source for column in survey.unread]
             found.misclosures += [asdict(line) | source for line in survey.misclosures]
     frames = {file: rows for file, rows in sorted(read.items()) if len(rows)}
     if frames:
         rows = pd.concat([no_rows[list(COLUMNS)], *frames.values()], ignore_index=True)
         owner = np.repeat(np.arange(len(frames)), [len(rows) for rows in frames.values()])
         found.rows = rows.assign(file=pd.array(list(frames), dtype="str").take(owner))
+    log_counts(
+        files=len(read),
+        refused=len(found.refused),
+        rows=len(found.rows),
+        unreadable_rows=len(found.rejects) - len(found.refused),
+    )
     return found
 
 
@@ -123,4 +134,4 @@ def _last_read(project: Project, file: str) -> pd.DataFrame:
         )
     except (OSError, pa.ArrowInvalid):
         return no_readings()
-    return table.to_pandas()[list(COLUMNS)].astype(COLUMNS)
+    return pd.DataFrame(table.to_pandas()[list(COLUMNS)].astype(COLUMNS))

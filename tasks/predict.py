@@ -1,57 +1,38 @@
-"""Predict: run every method on every plate, as parallel tasks."""
+"""Predict: fit the textbook methods to each plate, and the forecast to each zone."""
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
 
-from settlewatch import prediction
+from settlewatch.errors import NoFit
 from settlewatch.language import speaking
-from settlewatch.prediction import METHODS, Analysis, Fit
-from settlewatch.zone import CleanedZone, Plate
-from tasks.clean import BATCH_PLATES, SMALL_SITE_PLATES, zone_batches
-from tasks.site import Site
-from tasks.step import step
-from tasks.workers import Workers
+from settlewatch.prediction import Fitted, Fitting, fittings
+from tasks.clean import Cleaned
+from tasks.step import log_counts, step
 
 
-class _Job(NamedTuple):
-    method: str
+@dataclass(frozen=True)
+class Share:
+    """What one task is to fit, all by one method."""
+
     label: str
-    plates_by_zone: dict[int, Sequence[Plate]]
+    fittings: Sequence[Fitting]
 
 
-def predict(site: Site, cleaned: Sequence[CleanedZone], workers: Workers) -> list[Analysis]:
-    """Each zone with its fits."""
-    jobs = list(_jobs(site, cleaned))
-    fits: list[dict[str, list[Fit]]] = [
-        {} if zone.riprap else {method: [] for method in METHODS} for zone in site.zones
-    ]
-    parameters = (job._asdict() | {"language": site.language} for job in jobs)
-    for job, results in zip(jobs, workers.map(fit_plates, parameters), strict=True):
-        for number, zone_fits in results.items():
-            fits[number][job.method] += zone_fits
-    return [Analysis(*pair) for pair in zip(cleaned, fits, strict=True)]
+def shares(cleaned: Cleaned, method: str) -> Iterator[Share]:
+    """Divide one method's work on a batch among tasks, which can run in any order."""
+    batch = cleaned.batch
+    zones = zip(batch.zones, cleaned.zones, strict=True)
+    due = [fitting for zone, clean_zone in zones for fitting in fittings(zone, clean_zone, method)]
+    for first in range(0, len(due), batch.fit_plates):
+        own = due[first : first + batch.fit_plates]
+        alone = len(own) == len(own[0].plates) == 1
+        yield Share(f"{method} {own[0].plates[0].name if alone else batch.label}", own)
 
 
-@step("{method} {label}")
-def fit_plates(
-    method: str, label: str, plates_by_zone: dict[int, Sequence[Plate]], language: str
-) -> dict[int, list[Fit]]:
-    with speaking(language):
-        return {n: prediction.predict(method, plates) for n, plates in plates_by_zone.items()}
-
-
-def _jobs(site: Site, cleaned: Sequence[CleanedZone]) -> Iterator[_Job]:
-    """The forecast takes whole zones. The others take single plates, or batches on a large site."""
-    size = 1 if site.plate_count <= SMALL_SITE_PLATES else 2 * BATCH_PLATES
-    for label, part in zone_batches(site):
-        numbers = [n for n in range(part.start, part.stop) if not site.zones[n].riprap]
-        plates = [(n, plate) for n in numbers for plate in cleaned[n].plates]
-        for method in METHODS if plates else ():
-            step_size = len(plates) if method == "forecast" else size
-            for first in range(0, len(plates), step_size):
-                batch = plates[first : first + step_size]
-                by_zone: dict[int, list[Plate]] = {}
-                for number, plate in batch:
-                    by_zone.setdefault(number, []).append(plate)
-                name = batch[0][1].name if len(batch) == 1 else label
-                yield _Job(method, name, dict(by_zone))
+@step("{share.label}")
+def predict(cleaned: Cleaned, share: Share) -> tuple[Fitted, ...]:
+    with speaking(cleaned.batch.language):
+        done = tuple(fitting.run() for fitting in share.fittings)
+    refused = [isinstance(fit, NoFit) for fitted in done for fit in fitted.fits]
+    log_counts(plates=len(refused), fitted=refused.count(False), without_a_fit=sum(refused))
+    return done

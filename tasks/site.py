@@ -14,6 +14,7 @@ from settlewatch.assemble import Positions, is_reading, surveyed_plates, zone_lo
 from settlewatch.days import to_day
 from settlewatch.names import name_key, tidy_name
 from settlewatch.zone import Zone
+from tasks.step import log_counts, step
 from tasks.validate import Validated
 
 
@@ -40,6 +41,7 @@ class Site:
         return sum(len(zone.plates) for zone in self.zones)
 
 
+@step("sort into zones")
 def site_of(project: Project, surveys: Validated, today: date) -> Site:
     """A plate that matches two zones counts in both, which is the safe reading."""
     settings, plates = project.settings, surveyed_plates(surveys.rows)
@@ -70,6 +72,7 @@ def site_of(project: Project, surveys: Validated, today: date) -> Site:
                 riprap=zone.riprap,
             )
         )
+    log_counts(zones=len(zones), plates=len(plates))
     return Site(project, today, surveys, tuple(zones), {k: at for k, (_, at) in plates.items()})
 
 

@@ -1,16 +1,7 @@
-"""Find and read a project's survey files.
-
-A large site's are shared among plain subprocesses, since `multiprocessing` would run the user's
-own script again.
-"""
+"""Find and read a project's survey files."""
 
 import hashlib
-import pickle
-import subprocess
-import sys
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
 from typing import NamedTuple
 
 from config.patterns import plate_matches
@@ -20,10 +11,6 @@ from settlewatch.language import speaking
 from settlewatch.surveys import is_survey_file, read_survey
 from settlewatch.surveys.files import cannot_open
 from settlewatch.surveys.survey import Survey
-from tasks.worker_process import collect_garbage_rarely, cores
-
-# A process takes a second or two to start, which reading about this much repays.
-_BYTES_PER_PROCESS = 10_000_000
 
 
 class FileRead(NamedTuple):
@@ -34,36 +21,12 @@ class FileRead(NamedTuple):
     outcome: Survey | SurveyError
 
 
-def read_files(project: Project) -> list[FileRead]:
-    """Every survey file, in order. A large site's are read on every core."""
-    files = _survey_files(project)
-    count = max(min(cores(), len(files), _size_bytes(project, files) // _BYTES_PER_PROCESS), 1)
-    own, *shares = (files[first::count] for first in range(count))
-    with ThreadPoolExecutor(count) as threads:
-        others = [threads.submit(_read_in_a_process, project, share) for share in shares]
-        read = {file: _read(project, file) for file in own}
-        for share, other in zip(shares, others, strict=True):
-            # Whatever stopped a helper is met again here, where it can be reported.
-            outcomes = other.result() or (_read(project, file) for file in share)
-            read.update(zip(share, outcomes, strict=True))
-    return [read[file] for file in files]
+def read_files(project: Project, files: Sequence[str]) -> list[FileRead]:
+    """Read these files, in order."""
+    return [_read(project, file) for file in files]
 
 
-def _read_in_a_process(project: Project, files: Sequence[str]) -> list[FileRead] | None:
-    command = [sys.executable, "-P", "-c", f"from {__name__} import serve_parent; serve_parent()"]
-    job = pickle.dumps((project, files))
-    done = subprocess.run(command, input=job, capture_output=True, check=False)
-    return None if done.returncode else pickle.loads(done.stdout)
-
-
-def serve_parent() -> None:
-    collect_garbage_rarely()
-    project, files = pickle.load(sys.stdin.buffer)
-    results, sys.stdout = sys.stdout.buffer, sys.stderr
-    pickle.dump([_read(project, file) for file in files], results)
-
-
-def _survey_files(project: Project) -> list[str]:
+def survey_files(project: Project) -> list[str]:
     """Paths from the project folder. Short names first, so that an original precedes its copy."""
     root = project.folder / "surveys"
     paths = (path.relative_to(root) for path in root.rglob("*") if not path.is_dir())
@@ -75,14 +38,6 @@ def _survey_files(project: Project) -> list[str]:
         and not project.settings.source_of(path.as_posix()).ignore
     ]
     return sorted(wanted, key=lambda file: (len(file), file))
-
-
-def _size_bytes(project: Project, files: Sequence[str]) -> int:
-    size_bytes = 0
-    for file in files:
-        with suppress(OSError):  # reported when the file is read
-            size_bytes += (project.folder / file).stat().st_size
-    return size_bytes
 
 
 def _read(project: Project, file: str) -> FileRead:

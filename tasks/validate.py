@@ -16,7 +16,7 @@ from settlewatch.assemble import LOADS, is_reading, with_keys, without_repeats
 from settlewatch.days import to_day, to_days
 from settlewatch.language import speaking, tr
 from tasks.ingest import Ingested
-from tasks.step import step
+from tasks.step import log_counts, step
 
 _REJECT_COLUMNS = ["file", "sheet", "row", "plate", "check", "reason", "date"]
 
@@ -43,7 +43,7 @@ class Validated:
         return pd.DataFrame(self.rejects[~later])
 
 
-@step("validate")
+@step("validate", large=True)
 def validate(ingested: Ingested, project: Project, today: date) -> Validated:
     """Check every row. Conflicting duplicates fail, but go on: cleaning chooses between them."""
     rows = without_repeats(with_keys(ingested.rows))
@@ -61,6 +61,7 @@ def validate(ingested: Ingested, project: Project, today: date) -> Validated:
         astray = ~failed & _astray_loads(rows, project.settings)
         rejects.append(_rejects(rows[astray], "unknown_gauge", "plate"))
     all_rejects = pd.concat(rejects, ignore_index=True).astype({"date": "datetime64[us]"})
+    log_counts(rows=len(rows), rejected=(failed | astray).sum())
     return Validated(
         ingested,
         _only(rows, ~(failed | astray)),

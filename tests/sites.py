@@ -58,24 +58,18 @@ def table(folder, name):
     return pd.read_parquet(Path(folder) / "results" / name)
 
 
-class _InThisThread:
-    def map(self, task, jobs):
-        return (task.fn(**job) for job in jobs)
-
-
 def publish_night(folder, night):
     """The nightly steps up to publishing, for tests that need results but not the flow."""
     from config.project import load_project
-    from flows.steps import read_site_without_flow, work_out
+    from flows.nightly import judge_site, read_site
+    from tasks.alerts import raise_alerts
     from tasks.publish.nights import Run, publish
     from tasks.publish.store import Store
-    from tasks.rows.site import with_site_tables
 
     project = load_project(folder)
     with Store(project.folder).locked():
-        site = read_site_without_flow(project)
-        tables = with_site_tables(site, work_out(site, night, _InThisThread()), night)
-        publish.fn(site, tables, night, Run("run"))
+        results = judge_site(read_site(project), night)
+        publish(results, raise_alerts(results), Run("run"))
     return project
 
 

@@ -108,10 +108,11 @@ def backtest(project: Path, /, *, each: bool = False, format: Format = "table") 
     from settlewatch.backtest import backtest_zone, summary
 
     loaded = load_project(project)
-    from flows.steps import read_site_without_flow, rejected_files
+    from flows.nightly import read_site
+    from tasks.tabulate import Inputs
 
-    site = read_site_without_flow(loaded)
-    for problem in rejected_files(site):
+    site = read_site(loaded)
+    for problem in Inputs.of(site).refusals:
         note(problem)
     trials = [trial for zone in site.zones for trial in backtest_zone(zone, site.today)]
     if not trials:
@@ -147,11 +148,9 @@ def surcharge(
     names = [z.name for z in loaded.settings.zones if not z.riprap]
     if name_key(zone) not in map(name_key, names):
         raise InputError(f"--zone takes one of: {', '.join(names)}.")
-    from flows.steps import read_site_without_flow
+    from flows.nightly import read_site
 
-    chosen = next(
-        z for z in read_site_without_flow(loaded).zones if name_key(z.name) == name_key(zone)
-    )
+    chosen = next(z for z in read_site(loaded).zones if name_key(z.name) == name_key(zone))
     assessment = Timeline(chosen).assess(as_of or loaded.today())
     if assessment.verdict.status not in ("preloading", "ready"):
         raise SettlewatchError(

@@ -53,7 +53,7 @@ def run(projects: Projects, /, *, as_of: date | None = None, dask: Dask = None) 
             print(f"Report: {night.report}")
         return _status(night.problems)
 
-    return _for_each(projects, run_one, alert_on_failure=True)
+    return _for_each(projects, run_one, "run")
 
 
 def backfill(
@@ -90,7 +90,7 @@ def backfill(
             rows.append({"project": done.project, "zone": zone, "first_ready_date": shown})
         return _status(done.problems)
 
-    status = _for_each(projects, backfill_one, alert_on_failure=False)
+    status = _for_each(projects, backfill_one, "backfill")
     print_rows(rows, format)
     return status
 
@@ -123,12 +123,11 @@ def serve(
     return worst(statuses)
 
 
-def _for_each(
-    folders: Sequence[Path], work: Callable[["Project"], int], alert_on_failure: bool
-) -> int:
+def _for_each(folders: Sequence[Path], work: Callable[["Project"], int], command: str) -> int:
     """Work on each project, whatever became of the others, sharing one Prefect server."""
     from config.project import load_project, project_folder
     from flows.runtime.api import prefect_api
+    from flows.runtime.run_log import logging_run
     from tasks.notify.failure import reporting_failure
     from tasks.publish.store import Store
 
@@ -140,7 +139,8 @@ def _for_each(
             stack.enter_context(prefect_api(*_SLOW_IMPORTS))
 
         def one(folder: Path) -> int:
-            with reporting_failure(folder) if alert_on_failure else nullcontext():
+            alerting = reporting_failure(folder) if command == "run" else nullcontext()
+            with logging_run(folder, command), alerting:
                 # Before the slow start, so that these mistakes show at once.
                 project = load_project(folder)
                 Store(folder).check_format()

@@ -2,29 +2,35 @@
 
 import hashlib
 import re
+from collections.abc import Sequence
 from datetime import date
 
-import pyarrow as pa
 from prefect.artifacts import create_table_artifact
 
 from config.project import Project
 from tasks.notify.failure import audience_of
 from tasks.notify.outbox import deliver
+from tasks.notify.raising import Row
+from tasks.publish.nights import Published
 from tasks.publish.store import Store
-from tasks.step import step
+from tasks.step import log_counts, step
 
 _SHOWN = ["zone", "status", "expected_ready_date", "governing_plate", "reason"]
 
 
-@step("notify")
-def notify(project: Project, night: date) -> list[str]:
-    """Returns a sentence for each channel that has alerts undelivered."""
-    return deliver(Store(project.folder), audience_of(project), night)
+@step("notify", retry=True)
+def notify(published: Published) -> list[str]:
+    """Send a live night's alerts, and any left over. Returns a sentence for each failed channel."""
+    project, night = published.results.inputs.project, published.results.night
+    audience, live = audience_of(project), published.alerts.live
+    failures = deliver(Store(project.folder), audience, night) if live else []
+    channels = len(audience.channels) if live else 0
+    log_counts(new_alerts=len(published.alerts.raised), channels=channels, failed=len(failures))
+    return failures
 
 
-def leave_artifact(project: Project, zones: pa.Table, night: date) -> None:
-    rows = zones.select(_SHOWN).to_pylist()
-    table = [{name: str(value or "") for name, value in row.items()} for row in rows]
+def leave_artifact(project: Project, zones: Sequence[Row], night: date) -> None:
+    table = [{name: str(zone[name] or "") for name in _SHOWN} for zone in zones]
     create_table_artifact(
         table, key=f"verdicts-{slug(project)}", description=f"Verdicts of {night}"
     )

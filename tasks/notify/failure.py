@@ -31,18 +31,20 @@ def remembered(audience: Audience) -> Row:
 
 @contextlib.contextmanager
 def reporting_failure(folder: Path) -> Iterator[None]:
-    """Raise one `run_failed` alert for each new cause of failure, and let the error go on."""
+    """Report a failure, and let the error go on."""
     try:
         yield
     except Exception as error:
-        # The command line wraps the flow as well, to catch a Prefect server that is down.
-        if not vars(error).get("settlewatch_reported"):
-            vars(error)["settlewatch_reported"] = True
-            _report(folder, error)
+        report_failure(folder, error)
         raise
 
 
-def _report(folder: Path, error: Exception) -> None:
+def report_failure(folder: Path, error: Exception) -> None:
+    """Raise one `run_failed` alert for each new cause of failure."""
+    # The command line reports as well as the flow's hook, to catch a Prefect server that is down.
+    if vars(error).get("settlewatch_reported"):
+        return
+    vars(error)["settlewatch_reported"] = True
     store = Store(folder)
     if not (found := _audience(folder, store)):
         return

@@ -1,37 +1,71 @@
 """Report: write the page that the engineer reads in the morning."""
 
 import json
-from datetime import date
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from config.project import Project
-from schemas.tables import Tables
+from schemas.tables import EXPECTATIONS
 from settlewatch.errors import describe
 from tasks.publish.commit import write_whole
+from tasks.publish.nights import Published
 from tasks.publish.store import Store
 from tasks.report.page import render_page
 from tasks.report.results import Results, stored_results
-from tasks.step import step
+from tasks.step import log_counts, step
+
+REPORT = "report.html"
 
 
-@step("report")
-def report(
-    project: Project, tables: Tables | None, expectations: bytes, night: date, latest: bool
-) -> tuple[Path | None, list[str]]:
-    """Write the report of these tables, or else of the stored ones. Returns it, or why not.
+@dataclass(frozen=True)
+class Reported:
+    """The page that was written, or why none was."""
 
-    An earlier night gets a file of its own, so that an old "ready" never stands in report.html.
-    """
+    page: Path | None
+    problems: list[str] = field(default_factory=list)
+
+
+def _not_reported(error: Exception, published: Published) -> Reported:
+    """Whatever the error, the run has published and must not say otherwise."""
+    return _not_written(error, _path(published))
+
+
+@step("report", retry=True, large=True, otherwise=_not_reported)
+def report(published: Published) -> Reported:
+    """Write the report of the night just published."""
+    results, project = published.results, published.results.inputs.project
     store = Store(project.folder)
-    if tables is None:
-        results = stored_results(project)
-    else:
-        tables = tables | {"alerts": store.read("alerts"), "runs": store.read("runs")}
-        language = project.settings.language
-        results = Results(project.name, language, night, tables, store, json.loads(expectations))
-    path = store.folder / ("report.html" if latest else f"report-{night}.html")
-    try:
-        write_whole(path, render_page(results))
-    except Exception as error:  # whatever it is, the run has published and must not say otherwise
-        return None, [f"The night is published, but {path} is not up to date. {describe(error)}"]
-    return path, []
+    tables = results.tables | {"alerts": store.read("alerts"), "runs": store.read("runs")}
+    expectations = json.loads(results.files[EXPECTATIONS])
+    language = project.settings.language
+    shown = Results(project.name, language, results.night, tables, store, expectations)
+    return _write(_path(published), shown)
+
+
+def _stored_not_reported(error: Exception, project: Project) -> Reported:
+    return _not_written(error, Store(project.folder).folder / REPORT)
+
+
+@step("report", retry=True, otherwise=_stored_not_reported)
+def report_stored(project: Project) -> Reported:
+    """Write the report of the latest night in the results folder."""
+    return _write(Store(project.folder).folder / REPORT, stored_results(project))
+
+
+def _path(published: Published) -> Path:
+    """An earlier night has a file of its own, so that an old "ready" is never in report.html."""
+    name = REPORT if published.latest else f"report-{published.results.night}.html"
+    return Store(published.results.inputs.project.folder).folder / name
+
+
+def _write(path: Path, results: Results) -> Reported:
+    page = render_page(results)
+    write_whole(path, page)
+    log_counts(page=path, zones=len(results.table("zones")), kilobytes=len(page) // 1000)
+    return Reported(path)
+
+
+def _not_written(error: Exception, path: Path) -> Reported:
+    return Reported(
+        None, [f"The night is published, but {path} is not up to date. {describe(error)}"]
+    )

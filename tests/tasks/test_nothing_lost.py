@@ -102,7 +102,7 @@ main(["run", sys.argv[1], "--as-of", "{day(240)}"])
     assert day(60) in published_nights(site)
     nightly(site, day(240))
     assert_same_results(site, after)
-    assert sorted(path.name for path in site.iterdir()) == ["project.toml", "results", "surveys"]
+    assert not list(site.glob(".*"))
 
 
 @pytest.mark.parametrize("files_that_fit", [0, 5])

@@ -1,28 +1,24 @@
-import shutil
-import sys
-
 import pandas as pd
 import pytest
+from prefect import flow
 
 from config.project import load_project
+from flows.runtime import workers
 from tasks import survey_files
 from tasks.ingest import ingest
 from tests.sites import PROJECT, plate_rows, write_project
 
 
-@pytest.mark.parametrize("helpers_fail", [False, True])
-def test_files_shared_among_processes_read_as_in_one(tmp_path, monkeypatch, helpers_fail):
-    surveys = {f"{n}.csv": plate_rows(f"A-{n}") for n in range(5)}
+@pytest.mark.slow
+def test_files_shared_among_processes_read_as_in_one(tmp_path, monkeypatch, prefect_url):
+    surveys = {f"{n}.csv": plate_rows(f"A-{n}") for n in range(9)}
     surveys |= {"1 (2).csv": surveys["1.csv"], "x.xlsx": b"PK", "y.xlsx": b"PK half"}
     project = load_project(write_project(tmp_path, surveys, 'language = "zh"\n' + PROJECT))
-    alone, read, here = ingest.fn(project), survey_files._read, []
-    monkeypatch.setattr(survey_files, "_BYTES_PER_PROCESS", 1)
-    monkeypatch.setattr(survey_files, "cores", lambda: 3)
-    monkeypatch.setattr(survey_files, "_read", lambda *job: here.append(job) or read(*job))
-    if helpers_fail:
-        monkeypatch.setattr(sys, "executable", shutil.which("false") or pytest.skip("no `false`"))
-    shared = ingest.fn(project)
-    assert len(here) == (8 if helpers_fail else 3)
+    alone = ingest(project)
+    monkeypatch.setattr(workers, "BYTES_PER_PROCESS", 1)
+    monkeypatch.setattr(workers, "cores", lambda: 2)
+    monkeypatch.setattr(survey_files, "_read", None)  # so none is read in this process
+    shared = flow(lambda: ingest(project, workers.read_on_every_core), name="reading")()
     pd.testing.assert_frame_equal(shared.rows, alone.rows)
     assert (shared.rejects, shared.hashes) == (alone.rejects, alone.hashes)
     assert [reject["file"] for reject in shared.rejects] == ["surveys/x.xlsx", "surveys/y.xlsx"]
