@@ -82,6 +82,8 @@ def fit_three_point(
     for _ in range(20):
         s1, s2, s3 = curve.interpolate(record, days, beta_per_day).tolist()
         t1, t2, t3 = days.tolist()
+        if s3 <= s2 and record.settlement_mm[-1] <= record.settlement_mm[0]:
+            raise curve.not_settling()
         before, beta_per_day = beta_per_day, _solve_beta(t2 - t1, t3 - t2, s2 - s1, s3 - s2)
         if abs(beta_per_day - before) < 1e-7 * beta_per_day:
             break
@@ -119,8 +121,10 @@ def _given(record: Record, points: Sequence[Any]) -> Floats:
 
 
 def _solve_beta(dt1_days: float, dt2_days: float, ds1_mm: float, ds2_mm: float) -> float:
-    if ds1_mm <= 0 or ds2_mm <= 0:
-        raise curve.not_settling() if ds2_mm <= 0 else curve.not_slowing()
+    if ds2_mm <= 0:
+        raise _flat_tail(dt2_days, ds2_mm)
+    if ds1_mm <= 0:
+        raise curve.not_slowing()
     slowing = math.log((ds1_mm / dt1_days) / (ds2_mm / dt2_days))
     if slowing < 1e-6:
         raise curve.not_slowing()
@@ -135,8 +139,18 @@ def _solve_beta(dt1_days: float, dt2_days: float, ds1_mm: float, ds2_mm: float) 
         if abs(step) < 1e-10 * beta:
             break
     if beta * dt2_days > 50:
-        raise curve.not_settling()
+        raise _flat_tail(dt2_days, ds2_mm)
     return beta
+
+
+def _flat_tail(dt2_days: float, ds2_mm: float) -> NoFit:
+    reason = tr(
+        "the last interval is flat or rising ({change:+.1f} mm of settlement in {days:.0f} days), "
+        "so no curve passes through the three points",
+        change=ds2_mm,
+        days=dt2_days,
+    )
+    return NoFit("not_settling", reason)
 
 
 class ThreePointSettings(curve.WindowSettings):

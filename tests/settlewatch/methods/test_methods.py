@@ -118,3 +118,10 @@ def test_any_readings_give_a_sound_number_or_a_reason(method, readings):
     except NoFit:
         return
     assert series.iloc[-1] - 6 <= final_mm <= 10 * series.iloc[-1]
+
+
+def test_three_point_says_that_the_last_interval_is_flat_and_not_that_nothing_settled():
+    with pytest.raises(NoFit, match=r"last interval is flat.*-1\.0 mm.*30 days"):
+        fit_three_point([0, 30, 60, 90], [0, 200, 246, 245])
+    with pytest.raises(NoFit, match="no settlement"):
+        fit_three_point([0, 30, 60, 90], [5, 5, 5, 5])
