@@ -9,6 +9,7 @@ from functools import lru_cache
 ORDERS = ("DMY", "MDY", "YMD")
 _CERTAIN = "certain"
 _SERIAL_DAYS = (20_000, 80_000)  # 1954 to 2119; smaller numbers are elapsed days
+_DAYS_TO_1904 = 1462
 _MONTH_NAMES = [
     "jan january januari ene enero janeiro",
     "feb february februari febrero fev fevereiro",
@@ -104,6 +105,19 @@ def read_dates(
     open_ = {cell: found for cell, found in options if found and _CERTAIN not in found}
     chosen = _order_of(open_, order, usual_order) if open_ else _CERTAIN
     return [found.get(_CERTAIN) or found.get(chosen) for _, found in options]
+
+
+def settles(cells: list[str], order: str) -> bool:
+    """Whether `read_dates` would read the cells in this order, if it were set."""
+    open_ = [found for found in map(date_options, set(cells)) if _CERTAIN not in found]
+    counts = {o: sum(o in found for found in open_) for o in ORDERS}
+    return counts[order] >= max(max(counts.values()) - 1, 1)
+
+
+def from_1904_serial(cell: str) -> str:
+    """A serial date that counts from 1904, as one that counts from 1900. Other cells are kept."""
+    found = re.fullmatch(r"(\d{5})([.,]\d+)?", cell)
+    return f"{int(found[1]) + _DAYS_TO_1904}{found[2] or ''}" if found else cell
 
 
 def _short_era_date(cell: str) -> Options:

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 from settlewatch.errors import SurveyError
 from settlewatch.language import tr
+from settlewatch.surveys.advice import Advice
 from settlewatch.surveys.remarks import event_in
 from settlewatch.surveys.source import Source
 from settlewatch.surveys.vocabulary import WORDS
@@ -40,9 +41,18 @@ def to_utf8(data: bytes, source: Source) -> tuple[bytes, bool]:
     if text is None:
         raise source.error(
             tr("it is not text in the encoding {encoding}.", encoding=encoding),
-            'encoding = "gb18030" / "cp949" / "cp932" / "cp1252"',
+            None if _marked_encoding(data) else encoding_advice(source),
         )
     return text.encode("utf-8", "replace"), guessed
+
+
+def encoding_advice(source: Source) -> Advice:
+    """The code pages in which the whole file can be decoded."""
+    try:
+        data = source.path.read_bytes().removeprefix(codecs.BOM_UTF8)
+    except OSError:
+        data = b"?"
+    return Advice("encoding", *(page for page in (*_ASIAN, "cp1252") if _decode(data, page)))
 
 
 def likely_texts(data: bytes, source: Source) -> Iterator[str]:

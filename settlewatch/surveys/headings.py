@@ -7,7 +7,7 @@ from functools import cache, lru_cache
 
 from settlewatch.names import tidy_name
 from settlewatch.surveys.dates import find_dates
-from settlewatch.surveys.vocabulary import UNITS, WHOLE
+from settlewatch.surveys.vocabulary import OTHER_UNITS, UNITS, WHOLE
 from settlewatch.surveys.words import find_words
 
 READINGS = ("settlement", "level", "rod_top")
@@ -126,8 +126,8 @@ def read_heading(cell: str) -> Heading:
     date = next(iter(find_dates(words)), "")
     words, unit = _without_unit(words.replace(date, " ") if date else words)
     found = Heading(text, unit=unit, date=date, date_order=order)
-    if unit in ("rate", "%"):
-        return replace(found, meanings=frozenset({"rate" if unit == "rate" else "other"}))
+    if unit in ("rate", "other"):
+        return replace(found, meanings=frozenset({unit}))
     if whole := WHOLE.get(_folded(words).strip(" .:")):
         return replace(found, meanings=frozenset({whole}))
     meanings, rest = _meanings(words)
@@ -185,11 +185,13 @@ def _unit_patterns() -> tuple[dict[str, str], list[re.Pattern[str]]]:
 
     every = one_of(list(spellings))
     plain = one_of([w for w, unit in spellings.items() if unit in ("mm", "cm", "m", "kPa", "ft")])
+    unmistakable = one_of([*OTHER_UNITS.split("|"), "mpa", "psi", "mbar", "mmhg", "kn/m2", "m3"])
     patterns = [
         r"[(\[]?(?<![a-z])(?:mm|cm|m|毫米) ?(?:/ ?|[·.*]|[_ ]per[_ ])\d* ?"
         r"(?:(?:d|days?|dag|dia|w|wk|week|mo|month|mes|y|yr|year|a|h)\b|[天日周月年일])[-1)\]]*",
         rf"[(\[【] ?(?:in |en |em |unit: ?|单位: ?)?[+-]?({every}) ?(?:[)\]】]|[,;][^)\]]*[)\]])",
         rf"(?:units?|单位|單位|単位|단위|eenheid|unidad|unidade) ?[:=为]? ?({plain})(?![a-z])",
+        rf"(?:^|[_/, ]|(?<=[^\x00-\u024f]))({unmistakable})$",
         # A capital M after a name ("SP 1 M") would be the middle plate, but that is rarer.
         rf"(?:^|[_/, ]|(?<=[^\x00-\u024f]))(?:in |en |em )?({plain})$",
         r"(?<![a-z0-9.-])(?<![0-9] )(mm|cm|kpa)(?![a-z0-9-])",

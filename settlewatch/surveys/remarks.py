@@ -27,9 +27,17 @@ _NOT_DONE = (
 )
 _NOT_DONE_AFTER = r"前|[\w ]{0,4}(なし|無し|予定|없음|예정)|\w* (needed|required|planned|due)"
 _NO_READING = re.compile(
-    r"[-‐‑‒–—―−ー一_/\\.*×x ]*|n/?a|n\.a\.|#n/a|nan|null|none|nil|nr|n/r|nd|n/d|s/d|n\.?v\.?t\.?|"
+    r"[-‐‑‒–—―−ー一_/\\.*×x ]*|n/?a|n\.a\.|nan|null|none|nil|nr|n/r|nd|n/d|s/d|n\.?v\.?t\.?|"
     r"no reading|not read|not measured|no data|无|無|未测|未測|未观测|缺测|欠測|결측|미계측|미측정"
 )
+# A spreadsheet's errors in any of its languages: #REF!, #¡VALOR!, #N/A, #N/D, Err:502, ####.
+ERROR_CELL = r"#[¡¿]?[A-ZÀ-Ý][A-ZÀ-Ý_/.0]+[!?]|#N/[ABD]|#NV|#GETTING_DATA|Err: ?[0-9]{3}|#{3,}"
+UNCALCULATED = "#UNCALCULATED!"  # stands for a formula whose result the workbook does not hold
+
+
+def is_error(cell: str) -> bool:
+    """Whether a cell holds a spreadsheet's error in place of its value."""
+    return cell.startswith(("#", "Err")) and re.fullmatch(ERROR_CELL, cell) is not None
 
 
 def is_no_reading(cell: str) -> bool:

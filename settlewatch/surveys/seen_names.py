@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from itertools import filterfalse
 
 from settlewatch.names import tidy_name
 from settlewatch.surveys.dates import find_dates, is_clock
 from settlewatch.surveys.headings import TIMES, column_word, looks_like_name, read_heading
 from settlewatch.surveys.options import SourceOptions
+from settlewatch.surveys.remarks import is_error
 from settlewatch.surveys.tables.grid import Kind, kind_of
 from settlewatch.surveys.tables.header import heading_by
 
@@ -37,10 +39,11 @@ def names_in_rows(rows: Iterable[list[str]], options: SourceOptions) -> list[str
         if Kind.KEY in kinds or not at:
             headings = {i: heading_by(row[i], options) for i in worded}
             roles = {i: h.role for i, h in headings.items() if not looks_like_name(h.rest)}
-            if found := {i for i, role in roles.items() if role in _NAMING}:
-                naming = found
+            found = {i for i, role in roles.items() if role in _NAMING}
             headed |= Kind.KEY in kinds
+            naming = found or naming
             if dated is None and (found or not set(TIMES).isdisjoint(roles.values())):
+                naming = naming if words else found
                 numbers |= dict.fromkeys(row[i] for i in at)  # a wide table's header
         elif not headed:
             # With no header, names stand before the date, or above it beside a blank corner.
@@ -50,7 +53,10 @@ def names_in_rows(rows: Iterable[list[str]], options: SourceOptions) -> list[str
                 headed = True
         numbers |= dict.fromkeys(row[i] for i in at if i in naming)
         above = row
-    names = [*(name for text in texts for name in names_in_text(text)), *map(tidy_name, numbers)]
+    names = [
+        *(name for text in texts for name in names_in_text(text)),
+        *map(tidy_name, filterfalse(is_error, numbers)),
+    ]
     return list(dict.fromkeys(names))
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
+from typing import Any
 
 import pandas as pd
 
@@ -61,7 +62,7 @@ class Listed:
 
 @dataclass(frozen=True)
 class Unread:
-    """A column of numbers that was not used. It is worth a mention, and is no fault."""
+    """A column of numbers that was not used; with no `heading`, a whole sheet. It is no fault."""
 
     sheet: str
     heading: str
@@ -79,9 +80,16 @@ class Survey:
     unread: tuple[Unread, ...] = ()
 
 
-def no_readings() -> pd.DataFrame:
-    """An empty table in COLUMNS."""
-    return pd.DataFrame(columns=list(COLUMNS)).astype(COLUMNS)
+def as_readings(rows: list[dict[str, Any]], sheet: str = "") -> pd.DataFrame:
+    """A table in COLUMNS, in the file's order, from rows that each give some of them."""
+    rows = sorted(rows, key=lambda row: row["row"])
+    common = {"sign_known": False, "sheet": sheet}
+    return pd.DataFrame(
+        {
+            name: pd.Series([row.get(name, common.get(name)) for row in rows], dtype=dtype)
+            for name, dtype in COLUMNS.items()
+        }
+    )
 
 
 def never_read(listed: Iterable[Listed], readings: pd.DataFrame) -> tuple[Listed, ...]:

@@ -134,6 +134,11 @@ WHOLE = {
     "일": "days",
 }
 
+# Not lengths, and unlike any word or name, so that they need no brackets round them.
+OTHER_UNITS = (
+    "%|°c|°f|degc|deg c|degf|deg f|celsius|degrees|hz|khz|hz2|digits|volt|volts|mv/v|ohm|ohms|hpa|"
+    "psf|ksf|kgf/cm2|kg/cm2|mh2o|m h2o|mmh2o|cmh2o|microstrain|με|kn/m3|赫兹|摄氏度"
+)
 # Each spelling of a unit, after folding to lower case.
 UNITS = {
     "mm": "mm|millimetre|millimetres|millimeter|millimeters|毫米|公厘",
@@ -153,5 +158,8 @@ UNITS = {
     "d": "d|day|days|天|日|일|dagen|dias",
     "h": "h|hr|hrs|hours|小时",
     "weeks": "week|weeks|周",
-    "%": "%|°c|min|month|months|year|years|yr|月|年",
+    "psi": "psi",
+    "mbar": "mbar",
+    "other": "min|month|months|year|years|yr|月|年|v|mv|ma|pa|kn|kg|kgf|tf|deg|°|rad|mrad|mm/m|m2|"
+    f"l/s|l/min|m3/h|m3/d|度|{OTHER_UNITS}",
 }

@@ -1,12 +1,17 @@
 """The commands that take one survey file, with no project and no Prefect."""
 
+import json
+import tomllib
 from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from cyclopts import Parameter
+from pydantic import Field, ValidationError
 
 from settlewatch.errors import InputError, NoFit, SurveyError
+from settlewatch.language import tr
+from settlewatch.surveys.advice import suggesting_flags
 from settlewatch.surveys.options import SourceOptions
 from settlewatch_app.cli.output import Format, note, print_rows
 
@@ -14,17 +19,69 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from settlewatch.prediction import Fit
+    from settlewatch.surveys.survey import Reject, Survey
 
-Options = Annotated[SourceOptions | None, Parameter(name="*", group="How to read the file")]
 _MOST_NOTES = 10
 
 
-def inspect(file: Path, /, *, format: Format = "table", options: Options = None) -> None:
+def _headers(_: object, tokens: Any) -> dict[str, str]:
+    """`--headers "S acc=settlement_mm"` as often as needed, or a table as in TOML or JSON."""
+    headers: dict[str, str] = {}
+    if isinstance(tokens, dict):  # --headers.HEADING WORD
+        headers, tokens = {heading: given[-1].value for heading, given in tokens.items()}, ()
+    for text in (token.value.strip() for token in tokens):
+        heading, equals, word = text.rpartition("=")
+        try:
+            if text.startswith("{") and text.endswith("}"):
+                headers |= _table(text)
+            elif equals:
+                headers[heading.strip()] = word.strip()
+            else:
+                raise ValueError(text)
+        except ValueError:
+            raise ValueError('Write it as --headers "S acc=settlement_mm".') from None
+    return headers
+
+
+def _table(text: str) -> Any:
+    try:
+        return json.loads(text)
+    except ValueError:
+        return tomllib.loads(f"headers = {text}")["headers"]
+
+
+class FileFlags(SourceOptions):
+    """The keys of [[sources]], as they are typed on a command line."""
+
+    columns: Annotated[tuple[str, ...] | None, Parameter(allow_leading_hyphen=True)] = Field(
+        None, description='--columns "-,plate,x,y,level_m" names the columns if there is no header.'
+    )
+    headers: Annotated[dict[str, str] | None, Parameter(parse=False)] = None
+
+
+_GROUP = "How to read the file"
+Options = Annotated[FileFlags | None, Parameter(name="*", group=_GROUP)]
+# Apart from the others, since cyclopts gives a model's fields no converter.
+Headers = Annotated[
+    dict[str, str] | list[str] | None,
+    Parameter(
+        converter=_headers,
+        group=_GROUP,
+        json_dict=False,
+        allow_leading_hyphen=True,
+        help='--headers "S acc=settlement_mm" says what an unknown heading means. May be repeated.',
+    ),
+]
+
+
+def inspect(
+    file: Path, /, *, format: Format = "table", options: Options = None, headers: Headers = None
+) -> None:
     """Show how a survey file is read, before any cleaning. Settlement is positive downward."""
     from settlewatch.assemble import surveyed_plates
     from settlewatch.cleaning import downward_mm
 
-    rows = _read(file, options)
+    rows = _read(file, options, headers)
     settlement_mm = rows["settlement_mm"].to_numpy(copy=True)
     plates = list(surveyed_plates(rows).values())
     for (_, at), values_mm in zip(plates, downward_mm([p.raw for p, _ in plates]), strict=True):
@@ -45,6 +102,7 @@ def analyse(
     language: str = "en",
     format: Format = "table",
     options: Options = None,
+    headers: Headers = None,
 ) -> None:
     """Clean one survey file and predict each plate's final settlement.
 
@@ -65,7 +123,9 @@ def analyse(
     if chart and chart.suffix.lower() not in (".html", ".htm"):
         raise InputError("--chart takes the name of an HTML file, such as plates.html.")
     with speaking(language):
-        analysed = analyse_rows(file, _read(file, options), full_load, as_of or date.today())
+        analysed = analyse_rows(
+            file, _read(file, options, headers), full_load, as_of or date.today()
+        )
         _tell(analysed.notes)
         assessment = analysed.assessment
         common = {"as_of": assessment.night, "zone": assessment.zone.name}
@@ -101,25 +161,50 @@ def _at(fit: "Fit", day: date | None) -> dict[str, Any]:
     return row
 
 
-def _read(file: Path, options: SourceOptions | None) -> "pd.DataFrame":
+def _read(file: Path, options: SourceOptions | None, headers: object) -> "pd.DataFrame":
     from settlewatch.assemble import with_keys
     from settlewatch.surveys import read_survey
 
     if not file.is_file():
         raise InputError(f"There is no file {file}.")
     try:
-        survey = read_survey(file, options or SourceOptions())
-    except SurveyError as error:
-        hint = "On the command line a setting is a flag, such as --start-date 2024-03-01."
-        raise SurveyError(f"{error}\n{hint}" if "[[sources]]" in str(error) else error) from None
-    places = (
-        (r.sheet and f' sheet "{r.sheet}"', f" row {r.row}" if r.row else "", r)
-        for r in survey.rejects
-    )
-    _tell([f"Left out of {file}{sheet}{row}: {reject.reason}" for sheet, row, reject in places])
+        given = SourceOptions.model_validate(dict(options or ()) | {"headers": headers})
+    except ValidationError as error:
+        cause = error.errors()[0]["msg"].removeprefix("Value error, ")
+        raise InputError(f"--headers: {cause}.") from None
+    with suggesting_flags():
+        survey = read_survey(file, given)
+    _tell([_left_out(file, reject) for reject in survey.rejects])
+    _tell(_unread_notes(survey))
+    if survey.listed:
+        names = ", ".join(one.plate for one in survey.listed)
+        note(tr("Listed with no reading: {names}.", names=names))
     if survey.readings.empty:
-        raise SurveyError(f"{file} has no readings that could be taken.")
+        raise SurveyError(tr("{file} has no readings that could be taken.", file=file))
     return with_keys(survey.readings.assign(file=file.name))
+
+
+def _left_out(file: Path, reject: "Reject") -> str:
+    place = str(file)
+    if reject.reason.startswith(place):  # a whole sheet's error names its own place
+        return reject.reason
+    if reject.sheet:
+        place = tr('{file}, sheet "{sheet}"', file=place, sheet=reject.sheet)
+    if reject.row:
+        place = tr("{place}, row {row}", place=place, row=reject.row)
+    return tr("Left out of {place}: {reason}", place=place, reason=reject.reason)
+
+
+def _unread_notes(survey: "Survey") -> list[str]:
+    """A line for each reason, so that every column is named however many there are."""
+    names: dict[str, dict[str, None]] = {}
+    for one in survey.unread:
+        name = f'"{one.heading}"' if one.heading else tr('sheet "{sheet}"', sheet=one.sheet)
+        names.setdefault(one.reason, {})[name] = None
+    return [
+        tr("Not read: {names}. {reason}", names=", ".join(found), reason=reason)
+        for reason, found in names.items()
+    ]
 
 
 def _tell(lines: list[str]) -> None:

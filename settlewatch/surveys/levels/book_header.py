@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from settlewatch.language import tr
 from settlewatch.names import name_key, tidy_name
+from settlewatch.surveys.advice import Advice
 from settlewatch.surveys.headings import Heading, column_word, read_heading
 from settlewatch.surveys.source import Source
 from settlewatch.surveys.tables.numbers import spelled_number
@@ -72,7 +73,7 @@ def header_of(rows: Rows, source: Source) -> Header | None:
                     first=first,
                     second=second,
                 ),
-                f'headers = {{"{second}" = "-"}}',
+                Advice("headers", {second: "-"}, {first: "-"}) if first != second else None,
             )
     return header
 

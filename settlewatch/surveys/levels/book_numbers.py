@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from statistics import median
 
 from settlewatch.language import tr
+from settlewatch.surveys.advice import Advice
 from settlewatch.surveys.levels.lines import LONGEST_STAFF_M, METRES_PER
 from settlewatch.surveys.source import Source
 from settlewatch.surveys.tables.numbers import spelled_number
@@ -63,6 +64,7 @@ def notation_of(cells: Sequence[str], units: set[str], source: Source) -> Notati
     best = [notation for notation, values_m in read.items() if len(values_m) == most]
     # 1,234 is one length whether in metres or in millimetres, so that doubt is harmless.
     if not best or any(read[notation] != read[best[0]] for notation in best):
-        setting = 'decimal = "." / ","' if stated else 'unit = "m" / "cm" / "mm"'
-        raise source.error(tr("the unit of its staff readings is not certain."), setting)
+        likely = list(dict.fromkeys(str(notation.unit) for notation in best))
+        advice = Advice("decimal", *marks) if len(likely) == 1 else Advice("unit", *likely)
+        raise source.error(tr("the unit of its staff readings is not certain."), advice)
     return best[0]

@@ -7,6 +7,7 @@ from itertools import pairwise
 
 from settlewatch.language import tr
 from settlewatch.names import tidy_name
+from settlewatch.surveys.advice import Advice
 from settlewatch.surveys.dates import date_options, find_dates
 from settlewatch.surveys.headings import looks_like_name, read_heading
 from settlewatch.surveys.levels.book_header import SIGHTS, Header, Rows, repeats_header
@@ -164,8 +165,9 @@ def _name_column(rows: Rows, header: Header, source: Source) -> int:
     others = [i for role in ("number", "zone", "remark") for i in header.columns(role)]
     found = plates or [i for i in others if texts(i) and not only_counts(i)]
     if not found:
+        unknown = [h.text for i, h in enumerate(header.headings) if not h.role and texts(i)]
         raise source.error(
-            tr("the field book has no column of point names."),
-            'headers = {"Its heading" = "plate"}',
+            tr('the field book has no column of point names. Head one "Point".'),
+            Advice("headers", *({text: "plate"} for text in unknown[:3] if text)),
         )
     return next((i for i in found if header.headings[i].chosen), found[0])

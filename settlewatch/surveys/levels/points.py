@@ -6,6 +6,7 @@ from fnmatch import translate
 
 from settlewatch.language import tr
 from settlewatch.names import name_key
+from settlewatch.surveys.decoding import encoding_advice
 from settlewatch.surveys.levels.lines import Book
 from settlewatch.surveys.source import Source
 
@@ -65,5 +66,5 @@ def require_ascii_names(book: Book, source: Source) -> None:
     if not all(point.isascii() for line in book.lines for point in line.points()):
         raise source.error(
             tr("the encoding of its point names is not certain."),
-            'encoding = "gb18030" / "cp949" / "cp932" / "cp1252"',
+            encoding_advice(source),
         )

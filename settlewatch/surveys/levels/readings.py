@@ -4,9 +4,6 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import datetime
-from typing import Any
-
-import pandas as pd
 
 from settlewatch.language import tr
 from settlewatch.names import name_key
@@ -15,7 +12,7 @@ from settlewatch.surveys.levels.network import Level, Network, agree
 from settlewatch.surveys.levels.points import PointNames
 from settlewatch.surveys.levels.reduce import Spoiled, reduce_line
 from settlewatch.surveys.source import Source
-from settlewatch.surveys.survey import COLUMNS, Listed, Misclosure, Reject, Survey, never_read
+from settlewatch.surveys.survey import Listed, Misclosure, Reject, Survey, as_readings, never_read
 
 
 def to_survey(book: Book, dates: list[datetime], source: Source) -> Survey:
@@ -43,7 +40,7 @@ def to_survey(book: Book, dates: list[datetime], source: Source) -> Survey:
                 | {"value_read": point.sight.text, "row": point.sight.row}
             )
     rejects.sort(key=lambda reject: reject.row or 0)
-    readings = _table(rows, source.sheet)
+    readings = as_readings(rows, source.sheet)
     return Survey(
         readings,
         tuple(replace(reject, sheet=source.sheet) for reject in rejects),
@@ -58,17 +55,6 @@ def _plates_named(book: Book, dates: list[datetime], names: PointNames) -> list[
     outside = [*(sight.point for sight in book.lone), *(reject.plate for reject in book.rejects)]
     named += [(point, min(dates)) for point in outside + book.unsighted if dates]
     return [Listed(point, date) for point, date in dict.fromkeys(named) if names.is_plate(point)]
-
-
-def _table(rows: list[dict[str, Any]], sheet: str) -> pd.DataFrame:
-    rows = sorted(rows, key=lambda row: row["row"])
-    common = {"sign_known": False, "sheet": sheet}
-    return pd.DataFrame(
-        {
-            name: pd.Series([row.get(name, common.get(name)) for row in rows], dtype=dtype)
-            for name, dtype in COLUMNS.items()
-        }
-    )
 
 
 def _work_through(network: Network, lines: list[Line], own_datum: bool) -> None:

@@ -46,6 +46,10 @@ def find_blocks(grid: Grid, source: Source) -> list[Block]:
     labels = pc.match_substring_regex(grid.texts, "[:：]$").to_numpy(zero_copy_only=False)
     keyed, numbered = count[Kind.KEY] > 0, count[Kind.NUMBER] > 0
     dated = count[Kind.DATE] > 0
+    if grid.errors.any():
+        # An error stands for a number in a table, but a title block may have one anywhere.
+        in_table = ~keyed & (dated | (np.cumsum(keyed) == keyed.sum()))
+        numbered &= in_table | (count[Kind.NUMBER] > grid.errors[grid.codes].sum(axis=1))
     labelled = labels[grid.codes].any(axis=1)
     # A date and a number make no header, though a remark beside them may read "benchmark".
     record = numbered & (count[Kind.DATE] == 1)
@@ -53,6 +57,9 @@ def find_blocks(grid: Grid, source: Source) -> list[Block]:
     is_data |= record & ~labelled & (kinds[:, 0] != Kind.KEY)
     keyed &= ~record
     worded = (count[Kind.TEXT] > 0) & ~numbered & ~dated
+    # "Date: 2024-03-01" on a line of its own is a title, even above headings that we do not know.
+    has_colon = pc.match_substring_regex(grid.texts, "[:：].").to_numpy(zero_copy_only=False)
+    keyed &= ~((filled == 1) & has_colon[grid.codes.max(axis=1)])
     # The likelier a row is to be a header, the higher.
     promise = np.select([keyed, ~numbered & (count[Kind.DATE] > 1), worded], [3, 2, 1], 0)
     found = _headers(grid, np.flatnonzero(is_data), promise, source)

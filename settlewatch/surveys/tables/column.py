@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from settlewatch.errors import SurveyError
 from settlewatch.language import tr
+from settlewatch.surveys.advice import Advice
 from settlewatch.surveys.headings import Heading
 from settlewatch.surveys.source import Source
 from settlewatch.surveys.tables.grid import Kind
@@ -42,5 +43,9 @@ def two_columns(first: Column, second: Column, word: str, source: Source) -> Sur
             first=first.heading.text,
             second=second.heading.text,
         ),
-        f'headers = {{ "{first.heading.text}" = "{word}", "{second.heading.text}" = "-" }}',
+        Advice(
+            "headers",
+            {first.heading.text: word, second.heading.text: "-"},
+            {first.heading.text: "-", second.heading.text: word},
+        ),
     )

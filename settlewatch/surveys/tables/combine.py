@@ -6,6 +6,8 @@ import pandas as pd
 from settlewatch.errors import SurveyError
 from settlewatch.language import tr
 from settlewatch.names import name_key
+from settlewatch.surveys.advice import Advice
+from settlewatch.surveys.source import Source
 from settlewatch.surveys.survey import Reject
 from settlewatch.surveys.tables.grid import Indices, Mask
 from settlewatch.surveys.tables.melt import Part
@@ -15,7 +17,9 @@ _DOUBTED = 100  # added to a rank
 _FEWEST_CONFLICTS = {"key": 2, "date": 3}
 
 
-def combine(parts: list[Part]) -> tuple[pd.DataFrame, list[Reject], list[tuple[str, SurveyError]]]:
+def combine(
+    parts: list[Part], source: Source
+) -> tuple[pd.DataFrame, list[Reject], list[tuple[str, SurveyError]]]:
     """The readings in COLUMNS, the rejects, and each doubt with its sheet."""
     frames = [part.readings for part in parts]
     rows = frames[0] if len(parts) == 1 else pd.concat(frames, ignore_index=True)
@@ -57,10 +61,11 @@ def combine(parts: list[Part]) -> tuple[pd.DataFrame, list[Reject], list[tuple[s
         for plate, sheet, row in _places(rows, read[mixed].drop_duplicates("key").index.to_numpy()):
             reason = tr(
                 "{plate} has different readings for the same dates, as if several plates or tables "
-                "were mixed, so none of those was taken. Name each plate and date each survey, or "
-                "set sheet under [[sources]] in project.toml.",
+                "were mixed, so none of those was taken. Name each plate and date each survey.",
                 plate=plate,
             )
+            sheets = list(dict.fromkeys(part.sheet for part in parts))
+            reason = source.advised(reason, Advice("sheet", *sheets[:3]) if sheets[1:] else None)
             rejects.append(Reject(reason, row, sheet, plate))
     doubts = [
         (p.sheet, p.doubt)

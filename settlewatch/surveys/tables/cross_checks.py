@@ -5,8 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from settlewatch.language import tr
+from settlewatch.surveys.advice import Advice
 from settlewatch.surveys.tables.column import Column
 from settlewatch.surveys.tables.grid import Indices
+from settlewatch.surveys.tables.implied import stated_unit
 from settlewatch.surveys.tables.measures import Measurer
 from settlewatch.surveys.tables.quantities import Series
 
@@ -21,14 +23,16 @@ def checked(measurer: Measurer, series: list[Series], plates: Indices) -> list[S
     if settled and not (_agrees_with_total(measurer, settled) and _is_no_level(measurer, settled)):
         text = settled[0].heading.text
         cause = tr('the numbers under "{heading}" may not be cumulative settlement.', heading=text)
-        measurer.distrust(cause, 'quantity = "settlement" / "level"')
+        measurer.distrust(cause, Advice("quantity", "settlement", "level"))
     gauges = [
         one.columns["vacuum"] for one in assumed if not one.reading and "vacuum" in one.columns
     ]
     if gauges and (np.abs(measurer.read("vacuum", gauges)[0]) > _FULL_VACUUM_KPA).mean() > 0.1:
         text = gauges[0].heading.text
         cause = tr('the numbers under "{heading}" are too large for a vacuum.', heading=text)
-        measurer.distrust(cause, 'quantity = "settlement" / "vacuum"')
+        stated = gauges[0].heading.unit or stated_unit(measurer.title, measurer.source)
+        quantities = ["vacuum"] if stated else ["settlement", "vacuum"]
+        measurer.distrust(cause, Advice("quantity", *quantities))
     kept = [_without_changes(measurer, one, plates) for one in series]
     if (
         measurer.layout.transposed

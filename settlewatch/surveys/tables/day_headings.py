@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from settlewatch.language import tr
+from settlewatch.surveys.advice import ANY_DATE, Advice
 from settlewatch.surveys.headings import read_heading
 from settlewatch.surveys.source import NotPlateData, Source
 from settlewatch.surveys.tables.grid import Grid, Kind
@@ -38,7 +39,8 @@ def with_day_headings(grid: Grid, source: Source) -> Grid:
                 'the first column "Plate / Day" and give the date of day 0.',
                 numbers=", ".join(cells[:3]),
             )
-            raise source.error(cause, "" if start else "start_date = 2024-03-01", NotPlateData)
+            advice = None if may_be_counts else Advice("start_date", ANY_DATE)
+            raise source.error(cause, advice, NotPlateData)
         return _with_dates(grid, row, at.tolist(), [str(start + timedelta(day)) for day in days])
     return grid
 

@@ -27,6 +27,7 @@ def text_grid(data: bytes, source: Source) -> Grid:
     data = data.rstrip(b"\0\x1a")
     head = data[: 1 << 16].decode("utf-8", "ignore")
     _refuse_other_content(head, source)
+    limits.check_lines(data, source.shown_as)
     line_ends = max(data.count(b"\n"), data.count(b"\r"))
     limits.check_shape(line_ends, 1, limits.MAX_TEXT_CELLS, source.shown_as)
     separator = _separator(head)
@@ -66,7 +67,7 @@ def is_binary(head: str) -> bool:
 def _fields(data: bytes, separator: str, source: Source) -> tuple[list[object], Indices]:
     """Every field in order, as Arrow arrays, and how many stand on each row."""
     if b'"' not in data and separator[0] != " " and data.count(b"\r") == data.count(b"\r\n"):
-        limits.check_shape(
+        limits.check_cells(
             1, data.count(separator.encode()), limits.MAX_TEXT_CELLS, source.shown_as
         )
         text = pa.array([data.removesuffix(b"\n")]).cast(pa.string())
@@ -129,6 +130,8 @@ def _separator(head: str) -> str:
     """The one that leaves the most lines in equal numbers of fields, and those fields whole."""
     if declared := re.match(r'"?sep=([^\w\r\n" ])', head):
         return declared[1]
+    if ags := re.match(r'\s*"(?:GROUP"([,;\t])|\*\*PROJ")', head):
+        return ags[1] or ","  # its groups differ in width
     lines = [line for line in re.split(r"[\r\n]+", head) if line.strip()]
     lines = lines[:-1] if len(head) > 60_000 and len(lines) > 1 else lines
     lines = lines[:: max(len(lines) // 24, 1)]

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from dataclasses import dataclass
 from enum import IntEnum
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from settlewatch.surveys.dates import date_options
 from settlewatch.surveys.headings import TIMES, read_heading
-from settlewatch.surveys.remarks import is_no_reading
+from settlewatch.surveys.remarks import ERROR_CELL, is_error, is_no_reading
 from settlewatch.surveys.tables.numbers import PLAIN, spelled_number
 
 Codes = NDArray[np.int32]
@@ -29,7 +29,7 @@ class Kind(IntEnum):
     """What a cell looks like."""
 
     BLANK = 0
-    NUMBER = 1
+    NUMBER = 1  # or a spreadsheet's error, which mostly stands where a number should
     DATE = 2
     DASH = 3
     TEXT = 4
@@ -49,6 +49,13 @@ class Grid:
     separator: str = ""
     cut_short: bool = False  # the last row has no line end
     encoding_guessed: bool = False
+    from_1904: bool = False  # a workbook's serial dates count from 1904
+
+    @cached_property
+    def errors(self) -> Mask:
+        """Of each text: whether it is a spreadsheet's error, such as #REF!."""
+        found = pc.match_substring_regex(self.texts, f"^(?:{ERROR_CELL})$")
+        return np.asarray(found.to_numpy(zero_copy_only=False))
 
     def row(self, row: int) -> list[str]:
         """The texts of one row."""
@@ -65,6 +72,11 @@ class Grid:
         """The distinct texts among these cells, and which of them each cell holds."""
         which, distinct = pd.factorize(codes.ravel())
         return self.lookup(distinct), which.reshape(codes.shape)
+
+
+def column_letters(index: int) -> str:
+    """A column as Excel names it: A for 0, AA for 26."""
+    return (column_letters(index // 26 - 1) if index >= 26 else "") + chr(65 + index % 26)
 
 
 def encode(chunks: list[Any], widths: Indices) -> tuple[Codes, Any]:
@@ -97,7 +109,7 @@ def kind_of(text: str) -> Kind:
     """What one cell looks like."""
     if not text:
         return Kind.BLANK
-    if re.fullmatch(r"-?\d+,\d+", text) or spelled_number(text):
+    if re.fullmatch(r"-?\d+,\d+", text) or spelled_number(text) or is_error(text):
         return Kind.NUMBER
     if date_options(text):
         return Kind.DATE

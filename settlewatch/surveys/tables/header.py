@@ -7,6 +7,7 @@ from datetime import timedelta
 from settlewatch.names import name_key
 from settlewatch.surveys.dates import date_options
 from settlewatch.surveys.headings import (
+    READINGS,
     TIMES,
     Heading,
     column_word,
@@ -14,8 +15,10 @@ from settlewatch.surveys.headings import (
     read_heading,
 )
 from settlewatch.surveys.options import SourceOptions
+from settlewatch.surveys.remarks import is_error
 from settlewatch.surveys.source import Source
 from settlewatch.surveys.tables.grid import Grid, Kind, kind_of
+from settlewatch.surveys.tables.implied import METRES
 
 _MOST_ROWS_EACH_WAY = 3
 _KEYS = ("plate", "number", "serial", "zone", *TIMES)
@@ -26,6 +29,8 @@ def heading_of(cell: str, source: Source) -> Heading:
     heading = read_heading(cell)
     if chosen := _chosen(heading, source.options):
         return chosen
+    if is_error(cell):
+        return Heading(cell, rest="?")
     if re.fullmatch(r"Unnamed: \d+", cell) or kind_of(cell) == Kind.DASH:
         return Heading()
     if kind_of(cell) == Kind.DATE:
@@ -100,15 +105,23 @@ def joined(parts: list[Heading], source: Source) -> Heading:
         next((part.date_order for part in upward if part.date_order), None),
     )
     if chosen := next((part for part in upward if part.chosen), None):
-        return replace(heading, meanings=chosen.meanings, chosen=True)
+        other = next((part for part in upward if part.unit not in (None, *METRES)), None)
+        unit = other.unit if other and chosen.role in READINGS else heading.unit
+        return replace(heading, meanings=chosen.meanings, unit=unit, chosen=True)
     return _chosen(heading, source.options) or heading
+
+
+def chosen_unit(meant: Heading, stated: Heading) -> str | None:
+    """A setting may correct the unit that the file states, but makes no length of a pressure."""
+    is_kept = meant.role in READINGS and stated.unit not in (None, *METRES)
+    return stated.unit if is_kept else meant.unit or stated.unit
 
 
 def _chosen(heading: Heading, options: SourceOptions) -> Heading | None:
     for text, word in (options.headers or {}).items():
         if name_key(text) == name_key(heading.text) and (meant := column_word(word)):
             name = heading.rest if heading.role and looks_like_name(heading.rest) else ""
-            unit = meant.unit or heading.unit
+            unit = chosen_unit(meant, heading)
             return replace(heading, meanings=meant.meanings, unit=unit, rest=name, chosen=True)
     return None
 

@@ -1,14 +1,17 @@
 """Tables with no header: the ZBase export, and any whose columns the settings name."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
 from settlewatch.language import tr
-from settlewatch.surveys.headings import Heading, column_word, read_heading
+from settlewatch.surveys.headings import READINGS, Heading, column_word, read_heading
 from settlewatch.surveys.source import NotPlateData, Source
 from settlewatch.surveys.tables.blocks import Block
 from settlewatch.surveys.tables.grid import Grid, Kind, kind_of
+from settlewatch.surveys.tables.header import chosen_unit
+from settlewatch.surveys.tables.implied import METRES
 from settlewatch.surveys.tables.melt import Export
 from settlewatch.surveys.tables.title import Title
 
@@ -21,6 +24,7 @@ ZBASE = Export(
     | dict.fromkeys("3789", "deselected"),
 )
 _SAMPLE_ROWS = 30
+_MOST_NAMED_COLUMNS = 20
 
 
 def zbase_block(grid: Grid) -> Block | None:
@@ -55,8 +59,8 @@ def _is_zbase(row: list[str]) -> bool:
     )
 
 
-def named_block(grid: Grid, words: tuple[str, ...], source: Source) -> Block:
-    """The table whose columns the `columns` setting names."""
+def named_block(grid: Grid, words: tuple[str, ...], stated: list[Heading], source: Source) -> Block:
+    """The table whose columns the `columns` setting names. `stated` is its own header, if any."""
     needed = max(i for i, word in enumerate(words) if i == 0 or word.strip("-_ ")) + 1
     if grid.codes.shape[1] < needed:
         raise source.error(
@@ -67,7 +71,33 @@ def named_block(grid: Grid, words: tuple[str, ...], source: Source) -> Block:
             ),
             kind=NotPlateData,
         )
-    return _block(grid, words)
+    block = _block(grid, words)
+    for i, (meant, own) in enumerate(zip(block.headings, stated, strict=False)):
+        if (unit := chosen_unit(meant, own)) not in (
+            meant.unit,
+            *METRES,
+        ) and meant.role in READINGS:
+            block.headings[i] = replace(meant, text=own.text, unit=unit)
+    return block
+
+
+def likely_columns(grid: Grid) -> list[list[str]]:
+    """Values for the `columns` setting that fit what a file with no header holds."""
+    kinds = grid.kinds[grid.codes]
+    rows = np.flatnonzero((kinds == Kind.NUMBER).any(axis=1) & ((kinds != 0).sum(axis=1) > 1))
+    if not len(rows):
+        return []
+    row = kinds[rows[len(rows) // 2]].tolist()
+    last = max(i for i, kind in enumerate(row) if kind == Kind.NUMBER)
+    roles = {Kind.TEXT: "plate", Kind.DATE: "date"}
+    words = {row.index(kind): word for kind, word in roles.items() if kind in row} or {0: "plate"}
+    places = range(max(last, *words) + 1)
+    if len(places) > _MOST_NAMED_COLUMNS or last in words:
+        return []
+    return [
+        [reading if i == last else words.get(i, "-") for i in places]
+        for reading in ("settlement_mm", "level_m")
+    ]
 
 
 def _block(grid: Grid, words: tuple[str, ...]) -> Block:

@@ -8,6 +8,7 @@ import pandas as pd
 from settlewatch.days import Floats
 from settlewatch.errors import SurveyError
 from settlewatch.language import tr
+from settlewatch.surveys.advice import Advice
 from settlewatch.surveys.tables.grid import Indices, Kind, Mask
 from settlewatch.surveys.tables.keys import Times
 from settlewatch.surveys.tables.measures import Measurer
@@ -73,9 +74,9 @@ def doubt_changes(
                 'the numbers under "{heading}" may not be cumulative settlement.',
                 heading=heading.text,
             ),
-            'quantity = "settlement" / "level"'
+            Advice("quantity", "settlement", "level")
             if one.assumed
-            else f'headers = {{ "{heading.text}" = "settlement" / "level" }}',
+            else Advice("headers", {heading.text: "settlement"}, {heading.text: "level"}),
         )
 
 

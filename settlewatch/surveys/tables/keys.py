@@ -10,8 +10,11 @@ from numpy.typing import NDArray
 
 from settlewatch.language import tr
 from settlewatch.names import tidy_name
+from settlewatch.surveys.advice import ANY_DATE, Advice
 from settlewatch.surveys.dates import time_of_day
+from settlewatch.surveys.decoding import encoding_advice
 from settlewatch.surveys.headings import LOADS, READINGS
+from settlewatch.surveys.remarks import is_error
 from settlewatch.surveys.source import Source
 from settlewatch.surveys.tables.blocks import Block
 from settlewatch.surveys.tables.column import Column
@@ -37,7 +40,7 @@ def cell_times(
 ) -> Times:
     """Rows by series: from a column, from the headings, or from the title or the file's name."""
     if layout.timed:
-        times = _row_times(grid, block.rows, layout, source, usual_order)[:, None]
+        times = row_times(grid, block.rows, layout, source, usual_order)[:, None]
     elif layout.transposed:
         times = as_times(source.dates([one.date for one in series]))[None, :]
     elif all(one.columns.keys().isdisjoint((*READINGS, *LOADS)) for one in series):
@@ -71,13 +74,20 @@ def cell_plates(
         names = [
             zone if load and not is_plate(n) else n for n, load in zip(names, of_loads, strict=True)
         ]
-    for name in names if grid.encoding_guessed else ():
+    if grid.encoding_guessed:
+        require_certain_names(names, source)
+    return names, plates
+
+
+def require_certain_names(names: list[str], source: Source) -> None:
+    """Refuse names that would rest on a guessed code page."""
+    is_plate = source.is_plate or (lambda _: False)
+    for name in names:
         if not name.isascii() and name not in source.stem and not is_plate(name):
             raise source.error(
                 tr('its encoding is uncertain, so the name "{name}" may be misread.', name=name),
-                'encoding = "gb18030" / "cp949" / "cp932" / "cp1252"',
+                encoding_advice(source),
             )
-    return names, plates
 
 
 def _within_sections(
@@ -115,16 +125,17 @@ def key_cells(grid: Grid, rows: Indices, layout: Layout, role: str) -> Codes:
 
 
 def _names(grid: Grid, codes: Codes) -> tuple[list[str], Indices]:
-    """The distinct names in a column, and each row's. A dash is no name."""
+    """The distinct names in a column, and each row's. A dash or an error is no name."""
     which, distinct = pd.factorize(codes)
     dashes = (grid.kinds[distinct] == Kind.DASH).tolist()
     texts = zip(grid.lookup(distinct), dashes, strict=True)
     return [
-        "" if dash and not text.isalpha() else tidy_name(text.lstrip("'")) for text, dash in texts
+        "" if (dash and not text.isalpha()) or is_error(text) else tidy_name(text.lstrip("'"))
+        for text, dash in texts
     ], which
 
 
-def _row_times(
+def row_times(
     grid: Grid, rows: Indices, layout: Layout, source: Source, usual_order: str | None
 ) -> Times:
     """When each row was surveyed. NaT where that cannot be read."""
@@ -167,7 +178,7 @@ def _elapsed(grid: Grid, codes: Codes, column: Column, source: Source) -> Times:
     if source.options.start_date is None:
         raise source.error(
             tr('the column "{heading}" counts days, and day 0 has no date.', heading=heading.text),
-            "start_date = 2024-03-01",
+            Advice("start_date", ANY_DATE),
         )
     days = read_values(grid, codes, source).numbers * _DAYS_PER_UNIT[heading.unit]
     start = np.datetime64(datetime.combine(source.options.start_date, time()), "us")

@@ -48,6 +48,8 @@ def layouts(grid: Grid, block: Block, source: Source) -> list[Layout]:
     columns = []
     for i, heading in enumerate(block.headings[: codes.shape[1]]):
         cells = codes[codes[:, i] != 0, i]
+        if heading.role in READINGS and grid.errors[cells].all():
+            cells = cells[:0]  # so that levels beside uncalculated settlements are read instead
         counts = np.bincount(grid.kinds[cells], minlength=len(Kind))
         counts[Kind.TEXT] += counts[Kind.KEY]
         counts[[Kind.DASH, Kind.KEY]] = 0

@@ -32,10 +32,14 @@ def blank_plates(
     plates: Indices,
     times: Times,
     read: Mask,
-    has_vacuum: Mask,
+    gauged: Mask,
     source: Source,
 ) -> list[Listed]:
-    """The plates of one table that have no reading in it. Arrays are rows by series."""
+    """The plates of one table that have no reading in it. Arrays are rows by series.
+
+    Args:
+        gauged: Where there is a vacuum, or a reading that is no length.
+    """
     was_read = np.zeros(len(names), bool)
     was_read[plates[read]] = True
     blank = np.array([bool(one.reading) for one in series]) & ~was_read[plates]
@@ -43,8 +47,8 @@ def blank_plates(
         return []
     first = np.full(len(names), np.datetime64("NaT", "us"))
     np.fmin.at(first, plates[blank], times[blank])
-    # Where no plate has a vacuum beside its readings, a name that has one is a gauge's.
-    gauges = set(plates[has_vacuum].tolist() if read.any() and not has_vacuum[read].any() else ())
+    # Where no plate has such a value beside its readings, a name that has one is a gauge's.
+    gauges = set(plates[gauged].tolist() if read.any() and not gauged[read].any() else ())
     worded = not all(looks_like_name(names[i]) for i in np.flatnonzero(was_read)[:20])
     listed = []
     for i in np.unique(plates[blank]).tolist():

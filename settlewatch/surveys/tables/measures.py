@@ -7,11 +7,18 @@ import numpy as np
 from settlewatch.days import Floats
 from settlewatch.errors import SurveyError
 from settlewatch.language import tr
+from settlewatch.surveys.advice import Advice
 from settlewatch.surveys.headings import READINGS, read_heading
 from settlewatch.surveys.source import Source
 from settlewatch.surveys.tables.column import Column
 from settlewatch.surveys.tables.grid import Grid, Indices, Mask
-from settlewatch.surveys.tables.implied import KILOPASCALS, METRES, stated_unit
+from settlewatch.surveys.tables.implied import (
+    KILOPASCALS,
+    METRES,
+    not_a_length,
+    other_unit_in,
+    stated_unit,
+)
 from settlewatch.surveys.tables.layout import Layout
 from settlewatch.surveys.tables.title import Title
 from settlewatch.surveys.tables.values import read_values
@@ -26,6 +33,7 @@ class Measurer:
     Attributes:
         doubt: Why the numbers cannot be trusted. It is raised later, unless the table turns out
             to be a helper whose plates another table gives.
+        other_units: Each unit in a column of units that does not suit the readings, and its rows.
     """
 
     grid: Grid
@@ -34,6 +42,7 @@ class Measurer:
     title: Title
     source: Source
     doubt: SurveyError | None = field(default=None, init=False)
+    other_units: dict[str, Mask] = field(default_factory=dict, init=False)
 
     def read(self, role: str, columns: list[Column]) -> tuple[Floats, Mask]:
         """Rows by columns, in mm for settlement and else in m or kPa; and the unreadable cells."""
@@ -46,9 +55,13 @@ class Measurer:
             texts, which = self.grid.distinct(
                 self.grid.codes[self.rows, self.layout.keys["unit"].index]
             )
-            by_row = np.array([table.get(read_heading(f"({t})").unit or "", np.nan) for t in texts])
+            stated = [read_heading(f"({text})").unit for text in texts]
+            by_row = np.array([table.get(unit or "", np.nan) for unit in stated])
             open_ = np.array([column.heading.unit is None for column in columns])
             scales = np.where(open_ & ~np.isnan(by_row[which, None]), by_row[which, None], scales)
+            others = [i for i, unit in enumerate(stated) if unit and unit not in table]
+            values.numbers[open_ & np.isin(which, others)[:, None]] = np.nan
+            self.other_units |= {texts[i]: which == i for i in others if open_.any()}
         unreadable = values.unreadable
         for unit, cells in values.units.items():
             scales[cells] = table.get(unit, np.nan)
@@ -72,13 +85,15 @@ class Measurer:
             column.heading.unit or "m", 1
         )
 
-    def distrust(self, cause: str, setting: str) -> None:
+    def distrust(self, cause: str, advice: Advice | None) -> None:
         """Keep the first doubt."""
-        self.doubt = self.doubt or self.source.error(cause, setting)
+        self.doubt = self.doubt or self.source.error(cause, advice)
 
     def usual_unit(self, role: str) -> str | None:
         """The unit of a column whose heading has none."""
         if role in READINGS:
+            if other_unit_in(self.title, self.source):
+                return "other"
             return stated_unit(self.title, self.source) or self.source.options.unit
         if role == "vacuum":
             unit = stated_unit(self.title, self.source)
@@ -93,13 +108,11 @@ class Measurer:
 
     def _doubt_unit(self, column: Column) -> None:
         text = column.heading.text
-        if column.heading.unit:
-            cause = tr('the unit of the column "{heading}" is not mm, cm or m.', heading=text)
-            setting = f'headers = {{ "{text}" = "settlement_mm" }}'
+        if stated_unit(self.title, self.source) or other_unit_in(self.title, self.source):
+            self.doubt = self.doubt or not_a_length(text, self.source)
         else:
             cause = tr('the column "{heading}" has no unit.', heading=text)
-            setting = 'unit = "mm" / "cm" / "m"'
-        self.distrust(cause, setting)
+            self.distrust(cause, Advice("unit", "mm", "cm", "m"))
 
     def _check_not_metres(self, role: str, numbers: Floats, column: Column) -> None:
         """Metres read as millimetres would look like a plate that has stopped."""
@@ -116,10 +129,12 @@ class Measurer:
         if suspect.mean() > 0.5:
             text = column.heading.text
             cause = tr(
-                'the numbers under "{heading}" look like metres, but the unit is not m.',
+                'the numbers under "{heading}" look like metres, but the unit is not m. Put the '
+                "right unit in the heading.",
                 heading=text,
             )
-            self.distrust(cause, 'unit = "m"')
+            in_file = stated_unit(self.title, self.source) or "unit" in self.layout.keys
+            self.distrust(cause, None if in_file else Advice("unit", "m"))
 
 
 def _has_decimals(numbers: Floats, at_most: int) -> Mask:

@@ -10,15 +10,18 @@ import pyarrow as pa
 from settlewatch.days import Floats
 from settlewatch.errors import SurveyError
 from settlewatch.language import tr
+from settlewatch.surveys.advice import Advice
 from settlewatch.surveys.headings import LOADS, READINGS
 from settlewatch.surveys.source import NotPlateData, Source
-from settlewatch.surveys.survey import COLUMNS, Listed, Reject
+from settlewatch.surveys.survey import COLUMNS, Listed, Reject, Unread
 from settlewatch.surveys.tables import events as logs
 from settlewatch.surveys.tables.blocks import Block
 from settlewatch.surveys.tables.cross_checks import checked
 from settlewatch.surveys.tables.faults import faulty_rows
-from settlewatch.surveys.tables.grid import Codes, Grid, Indices, Mask
+from settlewatch.surveys.tables.grid import Codes, Grid, Indices, Kind, Mask
+from settlewatch.surveys.tables.heights import with_fill_height
 from settlewatch.surveys.tables.histories import doubt_changes, unsurveyed
+from settlewatch.surveys.tables.implied import not_a_length
 from settlewatch.surveys.tables.keys import cell_plates, cell_times
 from settlewatch.surveys.tables.layout import Layout
 from settlewatch.surveys.tables.listing import blank_plates
@@ -26,6 +29,7 @@ from settlewatch.surveys.tables.measures import Measurer
 from settlewatch.surveys.tables.quantities import Series, find_series
 from settlewatch.surveys.tables.rejects import Rejects
 from settlewatch.surveys.tables.title import claim_in
+from settlewatch.surveys.tables.unread import unread_columns
 
 _FIELDS = {
     "settlement": "settlement_mm",
@@ -57,6 +61,7 @@ class Part:
     sheet: str
     doubt: SurveyError | None
     listed: list[Listed]  # the plates that it gives no reading for
+    unread: list[Unread]
 
 
 @dataclass(frozen=True)
@@ -73,7 +78,7 @@ class _Cells:
 
 def melt(grid: Grid, block: Block, layout: Layout, source: Source, export: Export) -> Part:
     """Read the block's rows in this layout."""
-    rows = block.rows
+    rows, layout = block.rows, with_fill_height(grid, block, layout, source)
     series, passed_over = find_series(layout, block.title, source)
     times = cell_times(grid, block, layout, series, source, export.date_order)
     names, plates = cell_plates(grid, block, layout, series, times, source)
@@ -86,17 +91,16 @@ def melt(grid: Grid, block: Block, layout: Layout, source: Source, export: Expor
     nameless = (np.array(names) == "")[plates] & (read | positions)
     undated = np.isnat(times) & (not positions)
     if not layout.timed and "plate" not in layout.keys and read.sum(axis=0).max() > 1:
-        raise source.error(
-            tr("no column names the rows' plates or gives their dates."),
-            'headers = { "..." = "plate", "..." = "date" }',
-            NotPlateData,
-        )
+        raise _no_keys(layout, source)
+    if measurer.other_units and not taken.any():
+        raise not_a_length(next(iter(measurer.other_units)), source)
     faults = faulty_rows(grid, block, rows, series, plates[:, 0])
     faulty = np.isin(np.arange(len(rows)), list(faults))[:, None]
     rejects = Rejects(grid, block, layout, source, names, plates)
     rejects.of_rows({i: reason for i, reason in faults.items() if taken[i].any()})
     rejects.of_keys(taken & ~faulty & undated, taken & ~faulty & nameless & ~undated)
     rejects.of_cells(cells.unreadable & ~faulty & ~undated, cells.codes)
+    rejects.of_errors(series, undated)
     rejects.of_columns(passed_over)
     rejects.of_unread_loads()
     taken &= ~(faulty | undated | nameless)
@@ -125,11 +129,26 @@ def melt(grid: Grid, block: Block, layout: Layout, source: Source, export: Expor
         "row": rows[at // len(series)].astype(np.int64) + 1,
     }
     frame = pd.DataFrame({name: columns[name] for name in COLUMNS}, copy=False)
-    listed = blank_plates(
-        layout, series, names, plates, times, read & taken, cells.any_of("vacuum"), source
-    )
+    gauged = cells.any_of("vacuum")
+    unread = unread_columns(grid, rows, layout, series, passed_over, source)
+    for unit, its_rows in measurer.other_units.items():
+        gauged[its_rows] = True
+        reason = tr("Rows in this unit are not lengths, and so are not settlement.")
+        unread.append(Unread(source.sheet, f"{layout.keys['unit'].heading.text}: {unit}", reason))
+    listed = blank_plates(layout, series, names, plates, times, read & taken, gauged, source)
     ranks = ranks[at % len(series)]
-    return Part(frame, ranks, rejects.in_order(), source.sheet, measurer.doubt, listed)
+    return Part(frame, ranks, rejects.in_order(), source.sheet, measurer.doubt, listed, unread)
+
+
+def _no_keys(layout: Layout, source: Source) -> SurveyError:
+    unknown = [c for c in layout.values if c.role in (None, "other", "number", "serial", "remark")]
+    meant = [
+        {c.heading.text: "date" if c.holds == Kind.DATE else "plate"}
+        for c in unknown
+        if c.heading.text and c.holds != Kind.BLANK and not c.date
+    ]
+    cause = tr("no column names the rows' plates or gives their dates. Add one.")
+    return source.error(cause, Advice("headers", *meant[:3]), NotPlateData)
 
 
 def _strings(texts: list[str], which: Any) -> Any:

@@ -5,11 +5,18 @@ from dataclasses import dataclass, replace
 
 from settlewatch.language import tr
 from settlewatch.names import name_key
-from settlewatch.surveys.headings import LOADS, READINGS
+from settlewatch.surveys.advice import Advice
+from settlewatch.surveys.headings import LOADS, READINGS, Heading
 from settlewatch.surveys.source import NotPlateData, Source
 from settlewatch.surveys.tables.column import Column, two_columns
 from settlewatch.surveys.tables.grid import Kind
-from settlewatch.surveys.tables.implied import KILOPASCALS, METRES, implied_quantity, not_cumulative
+from settlewatch.surveys.tables.implied import (
+    KILOPASCALS,
+    METRES,
+    implied_quantity,
+    not_a_length,
+    not_cumulative,
+)
 from settlewatch.surveys.tables.layout import Layout
 from settlewatch.surveys.tables.title import Title
 
@@ -38,7 +45,7 @@ def find_series(layout: Layout, title: Title, source: Source) -> tuple[list[Seri
     values, passed_over = _explained(layout, title, source)
     values = _with_running_totals(_under_one_name(values))
     groups: dict[tuple[str, str], list[Column]] = {}
-    assumed = set()
+    assumed, no_lengths = set(), []
     for column in values:
         key = name_key(column.plate), column.date
         if column.role is None:
@@ -46,7 +53,9 @@ def find_series(layout: Layout, title: Title, source: Source) -> tuple[list[Seri
             meanings = frozenset({"top" if role == "rod_top" else role})
             column = replace(column, heading=replace(column.heading, meanings=meanings))
             assumed.add(key)
-        if _is_usable(column):
+        if column.role in READINGS and column.heading.unit not in (None, *METRES):
+            no_lengths.append(column)
+        elif _is_usable(column):
             groups.setdefault(key, []).append(column)
     series = [
         Series(columns[0].plate, key[1], _by_role(columns, source), key in assumed)
@@ -54,6 +63,8 @@ def find_series(layout: Layout, title: Title, source: Source) -> tuple[list[Seri
     ]
     series = _sharing_loads(series)
     if not any(one.reading for one in series):
+        if no_lengths:
+            raise not_a_length(no_lengths[0].heading.text, source)
         _refuse_without_readings(layout, series, source)
     return series, passed_over
 
@@ -91,6 +102,7 @@ def _explained(layout: Layout, title: Title, source: Source) -> tuple[list[Colum
     unnamed = [c for c in layout.values if not c.heading.text and c.holds == Kind.NUMBER]
     strays = [c for c in worded if c not in plates]
     strays += [c for c in unnamed if named and c.index > named[0].index]
+    strays = [c for c in strays if c.heading.unit in (None, *METRES)]
     return known + (named or bare), strays if named else []
 
 
@@ -108,6 +120,7 @@ def _beside_one_reading(
         and not source.is_plate(source.stem)
     ):
         return [c for c in known if c.plate or c.role not in READINGS] + gauges + others, []
+    others = [c for c in others if c.heading.unit in (None, *METRES)]
     return known + gauges, others if len(others) > 1 else []
 
 
@@ -220,8 +233,8 @@ def _sharing_loads(series: list[Series]) -> list[Series]:
 def _refuse_without_readings(layout: Layout, series: list[Series], source: Source) -> None:
     """A table of loads or positions is welcome, unless it seems to hold readings as well."""
     if changes := [c.heading for c in layout.values if c.role in ("increment", "rate")]:
-        text = min(changes, key=lambda heading: "cumulative" not in heading.meanings).text
-        raise not_cumulative(text, f'headers = {{ "{text}" = "settlement" / "level" }}', source)
+        change = min(changes, key=lambda h: (h.unit == "rate", "cumulative" not in h.meanings))
+        raise not_cumulative(change.text, _as_reading(change), source)
     unknown = [
         c
         for c in layout.values
@@ -234,12 +247,24 @@ def _refuse_without_readings(layout: Layout, series: list[Series], source: Sourc
     ):
         return
     headings = [c.heading.text for c in [*layout.keys.values(), *layout.values] if c.heading.text]
-    example = unknown[0].heading.text if unknown else "..."
+    numbers = [c for c in layout.values if c.holds == Kind.NUMBER and c.heading.text]
+    numbers = [c for c in numbers if c.role in (None, "other") and not c.heading.chosen]
+    lengths = [c for c in unknown + numbers if c.heading.unit in (None, *METRES)]
+    if numbers and not lengths:
+        raise not_a_length(numbers[0].heading.text, source)
     raise source.error(
         tr(
             "no column of settlement or level was found among: {headings}.",
             headings=", ".join(headings[:12]),
         ),
-        f'headers = {{ "{example}" = "settlement_mm" / "level_m" }}',
+        _as_reading(lengths[0].heading) if lengths else None,
         NotPlateData,
     )
+
+
+def _as_reading(heading: Heading) -> Advice | None:
+    """The setting that would make a reading of this column, in its own unit if it has one."""
+    if heading.unit not in (None, *METRES):
+        return None
+    words = ("settlement", "level") if heading.unit else ("settlement_mm", "level_m")
+    return Advice("headers", *({heading.text: word} for word in words))

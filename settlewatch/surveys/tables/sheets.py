@@ -7,21 +7,24 @@ import pandas as pd
 from settlewatch.errors import SurveyError
 from settlewatch.language import tr
 from settlewatch.names import name_key
+from settlewatch.surveys.advice import Advice
+from settlewatch.surveys.ags import is_ags, read_ags
 from settlewatch.surveys.headings import READINGS
 from settlewatch.surveys.levels import is_field_book, read_field_book
-from settlewatch.surveys.source import NotPlateData, Source
-from settlewatch.surveys.survey import Listed, Reject, Survey, never_read, no_readings
+from settlewatch.surveys.source import Derived, NotPlateData, Source
+from settlewatch.surveys.survey import Listed, Reject, Survey, Unread, as_readings, never_read
 from settlewatch.surveys.tables.blocks import Block, find_blocks
 from settlewatch.surveys.tables.combine import combine
 from settlewatch.surveys.tables.day_headings import with_day_headings
 from settlewatch.surveys.tables.delimited import text_grid
 from settlewatch.surveys.tables.grid import Grid, Kind
-from settlewatch.surveys.tables.headerless import ZBASE, named_block, zbase_block
+from settlewatch.surveys.tables.headerless import ZBASE, likely_columns, named_block, zbase_block
 from settlewatch.surveys.tables.layout import layouts
 from settlewatch.surveys.tables.listing import plates_on_blank_forms, plates_on_refused_sheet
 from settlewatch.surveys.tables.melt import Export, Part, melt
 from settlewatch.surveys.tables.sections import by_caption, by_label
 from settlewatch.surveys.tables.title import sheet_plate
+from settlewatch.surveys.tables.toa5 import toa5_block
 from settlewatch.surveys.tables.workbook import is_workbook, workbook_grids
 from settlewatch.surveys.tables.years import with_years
 
@@ -39,15 +42,17 @@ class _Blank(_NoTable):
 @dataclass
 class _Found:
     parts: list[Part] = field(default_factory=list)
-    field_books: list[Survey] = field(default_factory=list)
+    surveys: list[Survey] = field(default_factory=list)  # of field books and AGS files
     errors: list[tuple[str, SurveyError]] = field(default_factory=list)
     listed: list[Listed] = field(default_factory=list)  # on blank forms and refused sheets
+    unread: list[Unread] = field(default_factory=list)  # whole sheets
 
     def add(self, other: "_Found") -> None:
         self.parts += other.parts
-        self.field_books += other.field_books
+        self.surveys += other.surveys
         self.errors += other.errors
         self.listed += other.listed
+        self.unread += other.unread
 
 
 def read_tables(data: bytes, source: Source) -> Survey:
@@ -56,34 +61,38 @@ def read_tables(data: bytes, source: Source) -> Survey:
         return _survey(_sheet(text_grid(data, source), source), source)
     shown, hidden = _Found(), _Found()
     for name, grid, is_hidden in workbook_grids(data, source):
-        (hidden if is_hidden else shown).add(_sheet(grid, source.on_sheet(name)))
+        (hidden if is_hidden else shown).add(_sheet(grid, source.on_sheet(name, grid.from_1904)))
     # A hidden sheet is an old copy or a chart's data, unless there is nothing else.
-    is_empty = not shown.parts and not shown.field_books
+    is_empty = not shown.parts and not shown.surveys
     if is_empty and all(isinstance(error, NotPlateData) for _, error in shown.errors):
         shown.add(hidden)
+    else:
+        sheets = [part.sheet for part in hidden.parts]
+        sheets += [sheet for sheet, error in hidden.errors if not isinstance(error, NotPlateData)]
+        shown.unread += [Unread(sheet, "", tr("The sheet is hidden.")) for sheet in sheets]
     return _survey(shown, source)
 
 
 def _survey(found: _Found, source: Source) -> Survey:
-    frames = [book.readings for book in found.field_books]
-    rejects = [reject for book in found.field_books for reject in book.rejects]
+    frames = [one.readings for one in found.surveys]
+    rejects = [reject for one in found.surveys for reject in one.rejects]
     errors = [(sheet, e) for sheet, e in found.errors if not isinstance(e, NotPlateData)]
-    listed = found.listed + [one for each in found.parts + found.field_books for one in each.listed]
+    listed = found.listed + [one for each in found.parts + found.surveys for one in each.listed]
     if found.parts:
-        readings, left_out, doubts = combine(found.parts)
+        readings, left_out, doubts = combine(found.parts, source)
         if len(readings) < sum(len(part.readings) for part in found.parts):
             listed += _first_dates(pd.concat([part.readings for part in found.parts]))
         frames, rejects, errors = [*frames, readings], rejects + left_out, errors + doubts
     if found.errors and any(map(len, frames)):
         errors += _missed_plates(found, pd.concat(frames), source)
-    if not any(map(len, frames)) and (errors or not (rejects or found.field_books)):
+    if not any(map(len, frames)) and (errors or not (rejects or found.surveys)):
         causes = [e for _, e in errors or found.errors if not isinstance(e, _Blank)]
         if causes:
-            raise min(causes, key=lambda e: isinstance(e, _NoTable))
+            raise min(causes, key=lambda e: (isinstance(e, _NoTable), isinstance(e, Derived)))
         blank = source.error(tr("it has no readings yet."))
         if not listed:
             raise blank
-        frames, errors = [no_readings()], [("", blank)]
+        frames, errors = [as_readings([])], [("", blank)]
     rejects += [
         Reject(reason, sheet=sheet)
         for sheet, reason in dict.fromkeys((s, str(e)) for s, e in errors)
@@ -92,9 +101,23 @@ def _survey(found: _Found, source: Source) -> Survey:
     return Survey(
         readings,
         tuple(rejects),
-        tuple(line for book in found.field_books for line in book.misclosures),
+        tuple(line for one in found.surveys for line in one.misclosures),
         never_read(listed, readings),
+        _unread(found, readings, {sheet for sheet, _ in errors}),
     )
+
+
+def _unread(found: _Found, readings: pd.DataFrame, refused: set[str]) -> tuple[Unread, ...]:
+    """The unused columns of the sheets that were read, and the sheets that no reject names."""
+    unread = [one for survey in found.surveys for one in survey.unread]
+    read = set(readings["sheet"].unique())
+    for part in found.parts:
+        if part.sheet in read:
+            unread += part.unread
+        elif part.sheet and len(part.readings):
+            unread.append(Unread(part.sheet, "", tr("Another sheet gives the same plates.")))
+    unread += found.unread
+    return tuple(dict.fromkeys(u for u in unread if u.heading or u.sheet not in refused))
 
 
 def _first_dates(rows: pd.DataFrame) -> list[Listed]:
@@ -121,18 +144,27 @@ def _sheet(grid: Grid, source: Source) -> _Found:
     found = _read_sheet(grid, source)
     if source.sheet and any(not isinstance(error, NotPlateData) for _, error in found.errors):
         found.listed += plates_on_refused_sheet(grid, source)
+    elif not found.parts and any(not isinstance(e, Derived | _Blank) for _, e in found.errors):
+        numbers = (grid.kinds[grid.codes] == Kind.NUMBER).sum(axis=0)
+        if numbers.max() > 1:  # a cover may have a number too, but no column of them
+            reason = tr("No table of settlement, levels or loads was found on the sheet.")
+            found.unread.append(Unread(source.sheet, "", reason))
     return found
 
 
 def _read_sheet(grid: Grid, source: Source) -> _Found:
     try:
+        if is_ags(grid):
+            return _Found(surveys=[read_ags(grid, source)])
+        if logged := toa5_block(grid, source):
+            return _tables(grid, [logged] if len(logged.rows) else [], source, Export())
         height = len(grid.codes)
         if is_field_book([grid.row(i) for i in range(min(height, _FIELD_BOOK_ROWS))], source) and (
             book := read_field_book(
                 [grid.row(i) for i in range(height)], source, grid.cut_short, grid.encoding_guessed
             )
         ):
-            return _Found(field_books=[book])
+            return _Found(surveys=[book])
         grid = with_day_headings(with_years(grid, source), source)
         if not source.options.columns and (export := zbase_block(grid)):
             return _tables(grid, [export], source, ZBASE)
@@ -142,9 +174,9 @@ def _read_sheet(grid: Grid, source: Source) -> _Found:
         if not grid.codes.any():
             return found
         if source.options.columns and not _speaks_for_itself(found, blocks):
-            return _tables(
-                grid, [named_block(grid, source.options.columns, source)], source, Export()
-            )
+            stated = blocks[0].headings if blocks else []
+            named = named_block(grid, source.options.columns, stated, source)
+            return _tables(grid, [named], source, Export())
         if not blocks:
             found.errors.append((source.sheet, _no_header(grid, source, bool(found.listed))))
     except SurveyError as error:
@@ -182,10 +214,7 @@ def _no_header(grid: Grid, source: Source, lists_plates: bool) -> SurveyError:
     if lists_plates or ((grid.kinds == Kind.KEY).any() and not (grid.kinds == Kind.NUMBER).any()):
         return source.error(tr("it has no readings yet."), kind=_Blank)
     return source.error(
-        tr(
-            "no header such as plate, date, settlement_mm was found. Add one, or name the "
-            "columns in the settings."
-        ),
-        'columns = ["plate", "date", "settlement_mm"]',
+        tr("no header such as plate, date, settlement_mm was found. Add one, or name the columns."),
+        Advice("columns", *likely_columns(grid)),
         _NoTable,
     )

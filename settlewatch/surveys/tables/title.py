@@ -113,8 +113,14 @@ class Title:
         return {
             unit
             for unit in units
-            if unit in ("mm", "cm", "m", "kPa", "MPa", "ft", "in", "0.1mm", "0.01mm")
+            if unit in ("mm", "cm", "m", "kPa", "MPa", "psi", "mbar", "ft", "in", "0.1mm", "0.01mm")
         }
+
+    @cached_property
+    def lines(self) -> list[str]:
+        """The rows that hold one text and nothing else, as a table's caption does."""
+        cells = ({cell for cell in row if cell} for row in self.rows)
+        return [texts.pop() for texts in cells if len(texts) == 1]
 
 
 def claim_in(text: str) -> Claim | None:

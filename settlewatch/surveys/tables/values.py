@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from settlewatch.days import Floats
 from settlewatch.language import tr
+from settlewatch.surveys.advice import Advice
 from settlewatch.surveys.source import Source
 from settlewatch.surveys.tables.grid import Codes, Grid, Kind, Mask
 from settlewatch.surveys.tables.numbers import THOUSANDS_OR_DECIMALS, spelled_number
@@ -81,7 +82,7 @@ def _decimal_mark(
         example = grid.lookup(codes[has_comma if has_comma.any() else doubtful][:1])[0]
         raise source.error(
             tr('in the number "{number}" the mark may part decimals or thousands.', number=example),
-            'decimal = "," / "."',
+            Advice("decimal", ",", "."),
         )
     return mark
 

@@ -3,6 +3,7 @@
 import io
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 from fnmatch import fnmatchcase
 
@@ -16,6 +17,7 @@ from settlewatch.language import tr
 from settlewatch.names import name_key
 from settlewatch.surveys import limits
 from settlewatch.surveys.source import Source
+from settlewatch.surveys.tables.error_cells import expose_errors
 from settlewatch.surveys.tables.extent import check_package
 from settlewatch.surveys.tables.grid import Grid, Kind, classify, encode
 
@@ -32,7 +34,8 @@ def workbook_grids(data: bytes, source: Source) -> Iterator[tuple[str, Grid, boo
     with _damage_reported(source):
         if data.startswith(b"PK"):
             check_package(data, source.shown_as)
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        exposed = expose_errors(data)
+        book = CalamineWorkbook.from_filelike(io.BytesIO(exposed.data))
     sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
     if (wanted := source.options.sheet) is not None:
         names, key = ", ".join(sheet.name for sheet in sheets), name_key(wanted)
@@ -50,9 +53,13 @@ def workbook_grids(data: bytes, source: Source) -> Iterator[tuple[str, Grid, boo
             limits.check_shape(height, width, limits.MAX_SHEET_CELLS, source.shown_as)
             rows = sheet.to_python(skip_empty_area=False) or [[""]]
             merged = sheet.merged_cell_ranges
+            texts = exposed.texts.get(book.sheet_names.index(about.name), {})
+            for (row, column), text in texts.items():
+                rows[row][column] = text
         cells = [cell for row in rows for cell in row]
         hidden = about.visible != SheetVisibleEnum.Visible and wanted is None
-        yield about.name, _grid(cells, len(rows), merged or []), hidden
+        grid = _grid(cells, len(rows), merged or [])
+        yield about.name, replace(grid, from_1904=exposed.from_1904), hidden
 
 
 @contextmanager
