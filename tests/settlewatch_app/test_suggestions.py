@@ -50,7 +50,12 @@ FILES = [
     (LONG, {}),
     (b"plate,date,level_m\n\xb1\xb11,2024-03-01,3.2\n", {}),
     (b"plate,date,level_m\n\xe91,2024-03-01,3.2\n", {"encoding": "utf-8"}),
-    (workbook({"A": "Plate: P1\n" + ONE + SP1, "B": "Plate: P1\n" + ONE + SP1.replace(",", ",9")}), {}),
+    (
+        workbook(
+            {"A": "Plate: P1\n" + ONE + SP1, "B": "Plate: P1\n" + ONE + SP1.replace(",", ",9")}
+        ),
+        {},
+    ),
     (BOOK.format("Peg,BS (m),IS (m),FS (m)", end=""), {}),
     (BOOK.format("Point,BS (m),IS (m),FS (m),Foresight red", end=","), {}),
     ("Date: 2024-03-01\nPoint,BS,IS,FS\nBM1,350,,\nSP-1,,320,\nBM1,,,350\n", {}),
