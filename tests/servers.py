@@ -5,10 +5,12 @@ import email.policy
 import json
 import socket
 import threading
-from contextlib import contextmanager
+import time
+from contextlib import contextmanager, suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from types import SimpleNamespace
 
+import httpx
 from aiosmtpd.controller import Controller
 
 SECRET = "s3cret-token"
@@ -19,15 +21,29 @@ def free_port():
         return listener.getsockname()[1]
 
 
+def eventually(check, seconds=240):
+    deadline = time.monotonic() + seconds
+    while time.monotonic() < deadline:
+        with suppress(httpx.TransportError):
+            if result := check():
+                return result
+        time.sleep(0.5)
+    raise AssertionError("it never happened")
+
+
 @contextmanager
 def webhook():
-    """Sends `reply`, with each of `script` in turn (a status, or "hang") and then `answer`."""
-    hook = SimpleNamespace(taken=[], requests=0, script=[], answer=200, reply=b"")
+    """Sends `reply`, with each of `script` in turn (a status, or "hang") and then `answer`.
+
+    It will also pose as a proxy, and forwards nothing: `paths` then holds whole addresses.
+    """
+    hook = SimpleNamespace(taken=[], paths=[], requests=0, script=[], answer=200, reply=b"")
     closing = threading.Event()
 
     class Handler(BaseHTTPRequestHandler):
         def do_POST(self):
-            body = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
+            body = json.loads(self.rfile.read(int(self.headers["Content-Length"] or 0)) or "null")
+            hook.paths.append(self.path)
             hook.requests += 1
             answer = hook.script.pop(0) if hook.script else hook.answer
             if answer == "hang":
@@ -38,6 +54,8 @@ def webhook():
             self.send_response(answer)
             self.end_headers()
             self.wfile.write(hook.reply)
+
+        do_GET = do_CONNECT = do_POST
 
         def log_message(self, *_):
             pass

@@ -1,26 +1,21 @@
-"""Send messages to one address through Apprise, within a time limit."""
+"""Send messages to one address through Apprise, within its service's limits and a time limit."""
 
-import logging
 import os
-import threading
-import time
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from functools import partial
+from typing import Any
 
 from config.project import Channel
+from settlewatch.language import tr
+from tasks.notify.limits import limits_of
+from tasks.notify.messages import Message as Message
+from tasks.notify.messages import arranged
+from tasks.notify.pace import Pace
+from tasks.notify.proxy import prepare_requests
 from tasks.notify.refusals import heed_refusals
+from tasks.notify.retries import TimeLimit, with_retries
 
-_WAITS_SECONDS = (0, 1, 3)
 _FAILURES_BEFORE_GIVING_UP = 2
-
-
-class Message(NamedTuple):
-    """What is sent for one alert, or for a bundle of them."""
-
-    title: str
-    body: str
-    urgent: bool = False
-    alert_ids: tuple[str, ...] = ()
 
 
 class ChannelError(Exception):
@@ -28,65 +23,62 @@ class ChannelError(Exception):
 
 
 def send(channel: Channel, messages: Sequence[Message], taken: Callable[[Message], None]) -> None:
-    """Send in order, with retries, calling `taken` as soon as each is accepted."""
-    service, name = _service(channel.url_env), channel.url_env
-    deadline, failures = time.monotonic() + channel.time_limit_seconds, 0
-    for message in messages:
-        if _send_with_retries(service, message, deadline):
-            taken(message)
-            continue
+    """Send in order, with retries, calling `taken` with each message as soon as it is accepted.
+
+    Those may be parts of the messages given, or several of them merged. Waiting for the service's
+    pace does not count against the channel's time limit.
+    """
+    service = _service(channel.url_env)
+    plugin, limits = service[0], limits_of(service[0])
+    pace = Pace(plugin.url_id(), limits.per_minute)
+    time_limit, failures = TimeLimit(channel.time_limit_seconds), 0
+    for parts in arranged(messages, limits, pace.turns_left()):
+        for part in parts:
+            if not with_retries(partial(_notify, service, part), time_limit, pace.wait_for_turn):
+                failures += 1
+                break
+            taken(part)
+            time_limit.extend(plugin.request_rate_per_sec)  # in fact Apprise's pause, in seconds
         # One message that a service dislikes must not hold up the rest for ever.
-        failures += 1
         if failures == _FAILURES_BEFORE_GIVING_UP:
             break
     if failures:
-        raise ChannelError(
-            f"The address in {name} refused the message, failed or did not answer in time. "
-            "Check the address, its password and the network."
-        )
+        raise ChannelError(_failure(channel.url_env, plugin))
+
+
+def _failure(variable: str, plugin: Any) -> str:
+    text = tr(
+        "The address in {name} refused the message, failed or did not answer in time. "
+        "Check the address, its password and the network.",
+        name=variable,
+    )
+    if getattr(plugin, "power_automate", None) is False:
+        text += " " + tr("Teams has retired this form of address: paste the workflow's whole URL.")
+    return text
 
 
 def _service(variable: str) -> Any:
     import apprise
 
-    # Apprise and urllib3 log addresses and servers' answers, which can hold the secret.
-    for name in ("apprise", "urllib3"):
-        logging.getLogger(name).propagate = False
+    prepare_requests()
     address = os.environ.get(variable, "").strip()
     if not address:
         raise ChannelError(
-            f"The environment variable {variable} is not set. Put the address in it."
+            tr("The environment variable {name} is not set. Put the address in it.", name=variable)
         )
     service = apprise.Apprise()
     if not service.add(address) or len(service) != 1:
         raise ChannelError(
-            f"The environment variable {variable} must hold one Apprise address, such as "
-            "mailtos://user:password@example.com or jsons://example.com/hook."
+            tr(
+                "The environment variable {name} must hold one Apprise address, such as "
+                "mailtos://user:password@example.com or jsons://example.com/hook.",
+                name=variable,
+            )
         )
     heed_refusals(service[0])
     return service
 
 
-def _send_with_retries(service: Any, message: Message, deadline: float) -> bool:
-    for wait_seconds in _WAITS_SECONDS:
-        if time.monotonic() + wait_seconds >= deadline:
-            break
-        time.sleep(wait_seconds)
-        if _attempt(service, message, deadline):
-            return True
-    return False
-
-
-def _attempt(service: Any, message: Message, deadline: float) -> bool:
-    accepted = threading.Event()
-
-    def notify() -> None:
-        kind = "warning" if message.urgent else "info"
-        if service.notify(message.body, message.title, notify_type=kind, body_format="text"):
-            accepted.set()
-
-    # A server that trickles its answer never trips a socket timeout; a daemon thread can be left.
-    thread = threading.Thread(target=notify, daemon=True)
-    thread.start()
-    thread.join(max(0.0, deadline - time.monotonic()))
-    return accepted.is_set()
+def _notify(service: Any, message: Message) -> bool:
+    kind = "warning" if message.urgent else "info"
+    return bool(service.notify(message.body, message.title, notify_type=kind, body_format="text"))

@@ -2,10 +2,11 @@
 
 import json
 import threading
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from datetime import date
+from functools import partial
 
 from config.project import Channel
 from settlewatch.language import speaking, tr
@@ -17,6 +18,8 @@ from tasks.publish.store import STATE, Store
 DELIVERIES = "deliveries.json"
 _MOST_SINGLE_PROBLEMS = 5
 _MOST_IN_BUNDLE = 10
+# If only one message gets through, it must be the one that stops an unloading.
+_ORDER = ("unload_withdrawn", "unload_ready", "fill_rate_exceeded", "run_failed", "data_problem")
 
 
 @dataclass(frozen=True)
@@ -28,36 +31,74 @@ class Audience:
     channels: tuple[Channel, ...]
 
 
+class _Deliveries:
+    """Which channels have taken each alert, and the rest of any that one has taken in part."""
+
+    def __init__(self, store: Store) -> None:
+        stored = store.read_json(DELIVERIES)
+        self.taken: dict[str, list[str]] = stored.get("taken", {})
+        self.rests: dict[str, dict[str, str]] = stored.get("rests", {})
+        self.unsaved = False
+        self._store, self._recording = store, threading.Lock()
+
+    def record(self, channel: str, message: Message) -> None:
+        """A file that cannot be written sets `unsaved`, and must not stop the next message."""
+        with self._recording:
+            rests = self.rests.pop(channel, {})
+            for alert_id in message.alert_ids:
+                if message.rest:
+                    rests[alert_id] = message.rest
+                else:
+                    rests.pop(alert_id, None)
+                    self.taken.setdefault(alert_id, []).append(channel)
+            if rests:
+                self.rests[channel] = rests
+            if not self.unsaved:  # each failure takes seconds of the time limit
+                self.save()
+
+    def save(self) -> None:
+        try:
+            self._store.write_json(DELIVERIES, {"taken": self.taken, "rests": self.rests})
+            self.unsaved = False
+        except OSError:
+            self.unsaved = True
+
+
 def deliver(store: Store, audience: Audience, night: date) -> list[str]:
     """Send what is due, to all channels at once. Returns a sentence for each that failed."""
     channels = {channel.url_env: channel for channel in audience.channels}
     if not channels:
         return []
     alerts = [alert for alert in store.read("alerts").to_pylist() if alert["live"]]
-    taken: dict[str, list[str]] = store.read_json(DELIVERIES).get("taken", {})
     holding = {(zone, key) for zone, key in store.read_json(STATE).get("announced", [])}
-    recording = threading.Lock()
+    deliveries = _Deliveries(store)
+    rests = {name: dict(deliveries.rests.get(name, {})) for name in channels}
 
     def deliver_to(name: str) -> str | None:
-        def record(message: Message) -> None:
-            with recording:
-                for alert_id in message.alert_ids:
-                    taken.setdefault(alert_id, []).append(name)
-                store.write_json(DELIVERIES, {"taken": taken})
-
         routed = (alert for alert in alerts if name in json.loads(alert["channels"]))
-        due = [alert for alert in routed if name not in taken.get(alert["id"], ())]
+        due = [alert for alert in routed if name not in deliveries.taken.get(alert["id"], ())]
         with speaking(audience.language):
-            messages = _messages(audience.site, due, night, holding)
-        try:
-            if messages:
-                send(channels[name], messages, record)
-        except ChannelError as error:
-            return f"{error} Its alerts are kept for the next run."
+            try:
+                if messages := _messages(audience.site, due, night, holding, rests[name]):
+                    send(channels[name], messages, partial(deliveries.record, name))
+            except ChannelError as error:
+                return tr("{failure} Its alerts are kept for the next run.", failure=error)
         return None
 
     with ThreadPoolExecutor(len(channels)) as pool:
-        return [failure for failure in pool.map(deliver_to, channels) if failure]
+        failures = [failure for failure in pool.map(deliver_to, channels) if failure]
+    if deliveries.unsaved:
+        deliveries.save()
+    if deliveries.unsaved:
+        with speaking(audience.language):
+            failures.append(
+                tr(
+                    "{file} could not be written, so the alerts that were sent will be sent again. "
+                    "Close any program that has it open, and check that the disk is not full.",
+                    file=store.folder / DELIVERIES,
+                )
+            )
+    return failures
 
 
 def message_of(site: str, alert: Row, night: date, holds: bool = True) -> Message:
@@ -71,9 +112,15 @@ def message_of(site: str, alert: Row, night: date, holds: bool = True) -> Messag
         "data_problem": tr("{site}: the survey data needs attention", site=site),
         "run_failed": tr("{site}: the nightly run failed", site=site),
     }[alert["kind"]]
+    heading = {
+        "unload_ready": tr("{site}: several zones may be unloaded", site=site),
+        "unload_withdrawn": tr("{site}: do not unload these zones", site=site),
+        "fill_rate_exceeded": tr("{site}: several plates are settling too fast", site=site),
+    }.get(alert["kind"], "")
     body = alert["message"]
     if not holds:
         title = tr("Out of date: {title}", title=title)
+        heading = heading and tr("Out of date: {title}", title=heading)
         warning = tr(
             "OUT OF DATE: this alert of {date} no longer holds. See the latest report.",
             date=alert["as_of"],
@@ -81,24 +128,48 @@ def message_of(site: str, alert: Row, night: date, holds: bool = True) -> Messag
         body = f"{warning}\n\n{body}"
     elif alert["as_of"] < night:
         body = tr("Delayed: this alert was raised on {date}.", date=alert["as_of"]) + f"\n\n{body}"
-    return Message(" ".join(title.split()), body, alert["kind"] != "unload_ready", (alert["id"],))
+    urgent = alert["kind"] != "unload_ready"
+    return Message(_one_line(title), body, urgent, (alert["id"],), _one_line(heading))
 
 
 def _messages(
-    site: str, due: Sequence[Row], night: date, holding: set[tuple[str | None, str]]
+    site: str,
+    due: Sequence[Row],
+    night: date,
+    holding: set[tuple[str | None, str]],
+    rests: Mapping[str, str],
 ) -> list[Message]:
-    """Verdicts and warnings first, then data problems, bundled when there are many."""
+    """The most pressing first. Data problems come last, as a list when there are many."""
 
-    def message(alert: Row) -> Message:
+    def holds(alert: Row) -> bool:
         if alert["kind"] == "unload_withdrawn":
-            return message_of(site, alert, night, (alert["zone"], READY) not in holding)
-        return message_of(site, alert, night, (alert["zone"], alert["key"]) in holding)
+            return (alert["zone"], READY) not in holding
+        return (alert["zone"], alert["key"]) in holding
 
-    first = [message(alert) for alert in due if alert["kind"] != "data_problem"]
-    problems = [message(alert) for alert in due if alert["kind"] == "data_problem"]
+    def message(alert: Row, first_line_only: bool = False) -> Message:
+        text = alert["message"]
+        if alert["id"] in rests:
+            text = tr("(continued) {text}", text=rests[alert["id"]])
+        text = text.partition("\n")[0] if first_line_only else text
+        return message_of(site, alert | {"message": text}, night, holds(alert))
+
+    due = sorted(due, key=lambda alert: (_ORDER.index(alert["kind"]), not holds(alert)))
+    problems = [alert for alert in due if alert["kind"] == "data_problem"]
     if len(problems) <= _MOST_SINGLE_PROBLEMS:
-        return first + problems
-    lines = [problem.body.partition("\n")[0] for problem in problems[:_MOST_IN_BUNDLE]]
-    body = "\n\n".join([*lines, tr("The report lists them all, with what to do about each.")])
+        return [message(alert) for alert in due]
     title = tr("{site}: {count} data problems need attention", site=site, count=len(problems))
-    return [*first, Message(title, body, True, tuple(p.alert_ids[0] for p in problems))]
+
+    def item(text: str, alerts: Sequence[Row]) -> Message:
+        alert_ids = tuple(alert["id"] for alert in alerts)
+        return Message(_one_line(title), _one_line(text), True, alert_ids, _one_line(title))
+
+    listed, others = problems[:_MOST_IN_BUNDLE], problems[_MOST_IN_BUNDLE:]
+    return [
+        *(message(alert) for alert in due if alert["kind"] != "data_problem"),
+        *(item(message(alert, first_line_only=True).body, [alert]) for alert in listed),
+        item(tr("The report lists them all, with what to do about each."), others),
+    ]
+
+
+def _one_line(text: str) -> str:
+    return " ".join(text.split())

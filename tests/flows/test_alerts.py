@@ -1,4 +1,7 @@
+import urllib.request
+
 import pytest
+import requests.utils
 
 import flows.nightly
 from flows.nightly import nightly
@@ -110,11 +113,11 @@ def test_an_alert_that_no_longer_holds_says_so_and_a_silent_site_alerts_once(tmp
     nightly(tmp_path, day(260))
     nightly(tmp_path, day(261))
     assert titles(hook) == [
-        "Out of date: Test yard: zone A may be unloaded",
         "Test yard: do not unload zone A",
+        "Out of date: Test yard: zone A may be unloaded",
         "Test yard: the survey data needs attention",
     ]
-    assert hook.taken[0]["message"].startswith("OUT OF DATE")
+    assert hook.taken[1]["message"].startswith("OUT OF DATE")
     assert f"No survey has come in since {day(240)}" in hook.taken[2]["message"]
 
 
@@ -160,3 +163,17 @@ def test_the_test_message_reports_each_channel(tmp_path, hook, cli, monkeypatch)
     )
     assert "MAIL must hold one Apprise address" in result.err
     assert SECRET not in result.err
+
+
+def test_the_night_and_the_test_message_both_take_the_systems_proxy(
+    tmp_path, hook, cli, monkeypatch
+):
+    write_project(tmp_path, toml=PROJECT + HOOK)
+    with webhook() as proxy:
+        proxies = {"http": proxy.address}
+        monkeypatch.setattr(urllib.request, "getproxies_registry", lambda: proxies, raising=False)
+        monkeypatch.setattr(requests.utils, "proxy_bypass_registry", lambda _: False, False)
+        assert cli("run", tmp_path, "--as-of", day(240)).status == 0
+        assert cli("test-alert", tmp_path).status == 0
+    assert titles(proxy) == ["Test yard: zone A may be unloaded", "Test yard: test message"]
+    assert hook.taken == []
