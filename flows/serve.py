@@ -1,12 +1,12 @@
 """Run projects nightly as Prefect deployments."""
 
+import asyncio
 from collections.abc import Sequence
 
 from prefect.deployments.runner import RunnerDeployment
 from prefect.runner import Runner
 from prefect.schedules import Cron
 from prefect.types.entrypoint import EntrypointType
-from prefect.utilities.asyncutils import run_coro_as_sync
 
 from config.project import Project
 from flows.nightly import nightly
@@ -38,4 +38,5 @@ def serve(deployments: Sequence[RunnerDeployment]) -> None:
     runner = Runner(name="settlewatch", limit=2)
     for deployment in deployments:
         runner.add_deployment(deployment)
-    run_coro_as_sync(runner.start())
+    # In this thread: on Windows, Ctrl-C cannot interrupt a wait for Prefect's own.
+    asyncio.run(runner.start())

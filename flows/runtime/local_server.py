@@ -3,12 +3,14 @@
 Run as `python -m flows.runtime.local_server [PORT]`. It prints its address once it is ready, and
 stops when its standard input closes, which also happens if the parent is killed. With a port it has
 the UI and the scheduler; without, it is Prefect's lighter embedded server on any free port.
+It takes its password from PREFECT_SERVER_API_AUTH_STRING.
 """
 
 import asyncio
 import contextlib
 import gc
 import os
+import select
 import socket
 import sys
 import threading
@@ -23,7 +25,10 @@ def main(port: int | None) -> None:
     stopping = threading.Event()
     threading.Thread(target=_watch_parent, args=[stopping], daemon=True).start()
     listener = socket.create_server(("127.0.0.1", port or 0))
-    address = f"http://127.0.0.1:{listener.getsockname()[1]}"
+    taken = listener.getsockname()[1]
+    address = f"http://127.0.0.1:{taken}"
+    # Prefect's default lets any web page read its answers. Browsers know the UI by two names.
+    os.environ["PREFECT_SERVER_API_CORS_ALLOWED_ORIGINS"] = f"{address},http://localhost:{taken}"
     os.environ.setdefault("PREFECT_UI_API_URL", f"{address}/api")
     if port is None:
         os.environ.setdefault("PREFECT_API_BLOCKS_REGISTER_ON_START", "false")
@@ -39,6 +44,8 @@ async def _serve(
     from prefect.server.api.server import create_app
     from prefect.settings import get_current_settings
 
+    from flows.runtime.pruning import prune_daily
+
     app = create_app(ephemeral=embedded, final=True)
     server = uvicorn.Server(uvicorn.Config(app, log_level="error", lifespan="on"))
     with _creating_database(get_current_settings().home):
@@ -50,7 +57,9 @@ async def _serve(
     gc.freeze()
     gc.enable()
     print(address, flush=True)
+    pruning = asyncio.create_task(prune_daily())
     await asyncio.to_thread(stopping.wait)
+    pruning.cancel()
     server.should_exit = True
     await serving
     os._exit(0)
@@ -74,10 +83,25 @@ def _creating_database(home: Path) -> Iterator[None]:
 
 
 def _watch_parent(stopping: threading.Event) -> None:
-    os.read(sys.stdin.fileno(), 1)
+    _wait_until_closed(sys.stdin.fileno())
     stopping.set()
     time.sleep(_GRACE_SECONDS)
     os._exit(1)
+
+
+def _wait_until_closed(pipe: int) -> None:
+    """Without reading: on Windows, a library that looks at standard input as it loads would wait
+    for that read to end, and the import with it."""
+    if sys.platform == "win32":
+        import _winapi
+        import msvcrt
+
+        with contextlib.suppress(OSError):
+            while True:
+                _winapi.PeekNamedPipe(msvcrt.get_osfhandle(pipe))
+                time.sleep(0.1)
+    else:
+        select.select([pipe], [], [])
 
 
 if __name__ == "__main__":

@@ -1,10 +1,11 @@
 """The commands as separate processes, with real Prefect servers and a real Dask cluster."""
 
+import ctypes
 import os
+import re
 import signal
 import subprocess
 import sys
-import time
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -25,16 +26,24 @@ from flows.nightly import nightly
 from flows.serve import deployment_of
 from settlewatch.errors import InputError
 from tests.crashes import assert_same_results
-from tests.servers import free_port, webhook
+from tests.servers import eventually, free_port, webhook
 from tests.sites import PROJECT, day, table, write_project, zone_rows
 
-pytestmark = pytest.mark.skipif(os.name != "posix", reason="stops its servers by process group")
 ROOT = Path(__file__).parents[2]
 SETTLEWATCH = [sys.executable, "-m", "flows"]
+# Windows sends Ctrl-C to a console, so the sender has to join the process's own.
+PRESS_CTRL_C = """
+import ctypes, sys
+kernel = ctypes.windll.kernel32
+kernel.FreeConsole()
+assert kernel.AttachConsole(int(sys.argv[1]))
+kernel.SetConsoleCtrlHandler(None, True)
+assert kernel.GenerateConsoleCtrlEvent(0, 0)
+"""
 
 
 def fresh_environment(home, **settings):
-    kept = {name: value for name, value in os.environ.items() if not name.startswith("PREFECT_")}
+    kept = {n: v for n, v in os.environ.items() if not re.match("(?i)PREFECT_|.*_PROXY", n)}
     return (
         kept | {"PREFECT_HOME": str(home), "PREFECT_SERVER_ANALYTICS_ENABLED": "false"} | settings
     )
@@ -42,41 +51,51 @@ def fresh_environment(home, **settings):
 
 @contextmanager
 def running(*command, **options):
+    """A process, as if in a terminal of its own. It is killed at the end, with all it started."""
     # A shell's background job, as in CI, would pass on an ignored Ctrl-C.
-    options["preexec_fn"] = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
-    process = subprocess.Popen(list(map(str, command)), start_new_session=True, **options)
+    if os.name == "nt":
+        ctypes.windll.kernel32.SetConsoleCtrlHandler(None, False)
+        options["creationflags"] = subprocess.CREATE_NO_WINDOW
+    else:
+        options["preexec_fn"] = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
+    process = psutil.Popen(list(map(str, command)), start_new_session=True, **options)
     try:
         yield process
     finally:
-        with suppress(ProcessLookupError):
-            os.killpg(process.pid, signal.SIGKILL)
+        with suppress(psutil.NoSuchProcess):
+            for member in [process, *process.children(recursive=True)]:
+                with suppress(psutil.NoSuchProcess):
+                    member.kill()
         process.wait()
 
 
-def eventually(check, seconds=240):
-    deadline = time.monotonic() + seconds
-    while time.monotonic() < deadline:
-        with suppress(httpx.TransportError):
-            if result := check():
-                return result
-        time.sleep(0.5)
-    raise AssertionError("it never happened")
+def press_ctrl_c(process):
+    if os.name == "nt":
+        subprocess.run([sys.executable, "-c", PRESS_CTRL_C, str(process.pid)], check=True)
+    else:
+        process.send_signal(signal.SIGINT)
 
 
-def test_a_first_run_starts_its_own_server_and_prints_no_noise(tmp_path):
-    environment = fresh_environment(tmp_path / "home")
+@pytest.mark.slow
+def test_a_first_run_on_an_untidy_machine_starts_its_own_server_and_prints_no_noise(tmp_path):
+    (tmp_path / ".env").write_bytes("# 另一个程序的设置\nNAME=堆场\n".encode("gbk"))
     # What a kill during Prefect's first migration leaves.
     (tmp_path / "home").mkdir()
     (tmp_path / "home/settlewatch-creating-database").touch()
     (tmp_path / "home/prefect.db").write_bytes(b"half made")
-    done = subprocess.run(
-        [*SETTLEWATCH, "demo"], cwd=tmp_path, env=environment, capture_output=True, text=True
-    )
+    with webhook() as proxy:
+        environment = fresh_environment(tmp_path / "home", HTTP_PROXY=proxy.address)
+        done = subprocess.run(
+            [*SETTLEWATCH, "demo"], cwd=tmp_path, env=environment, capture_output=True, text=True
+        )
     assert done.returncode == 0, done.stderr
+    assert proxy.paths == []
+    assert (tmp_path / "demo/results/report.html").exists()
     assert [line.split()[0] for line in done.stderr.splitlines()] == ["Wrote", "Starting"]
     assert "A5  ready" in done.stdout
 
 
+@pytest.mark.slow
 def test_an_unreachable_server_is_a_clear_failure_that_alerts(tmp_path):
     write_project(tmp_path, toml=PROJECT + '[[alerts]]\nurl_env = "HOOK"')
     with webhook() as hook:
@@ -91,6 +110,7 @@ def test_an_unreachable_server_is_a_clear_failure_that_alerts(tmp_path):
     assert "cannot be reached" in hook.taken[0]["message"]
 
 
+@pytest.mark.slow
 def test_scheduled_runs_fire_on_a_real_server_and_one_failure_stops_no_other(tmp_path):
     good, failing = tmp_path / "good", write_project(tmp_path / "failing")
     write_example(good)
@@ -140,16 +160,24 @@ def test_scheduled_runs_fire_on_a_real_server_and_one_failure_stops_no_other(tmp
     assert list(table(good, "zones")["status"])[:3] == ["ready", "preloading", "loading"]
 
 
+@pytest.mark.slow
 def test_serve_starts_a_server_says_where_the_ui_is_and_takes_it_down_again(tmp_path):
     port, environment = free_port(), fresh_environment(tmp_path / "home")
     command = *SETTLEWATCH, "serve", write_project(tmp_path / "site"), "--port", port
     address = f"http://127.0.0.1:{port}"
     with running(*command, env=environment, stderr=subprocess.PIPE, text=True) as process:
-        assert any(f"UI is at {address}" in line for line in process.stderr)
-        assert len(eventually(lambda: httpx.post(f"{address}/api/deployments/filter").json())) == 1
+        said = process.stderr.readline() + process.stderr.readline() + process.stderr.readline()
+        assert f"UI is at {address}" in said
+        file = Path(re.search("password from (.*)", said)[1])
+        user, password = file.read_text().split(":")
+        assert password not in said
+        assert os.name == "nt" or file.stat().st_mode & 0o077 == 0
+        deployments = f"{address}/api/deployments/filter"
+        assert len(eventually(lambda: httpx.post(deployments, auth=(user, password)).json())) == 1
+        assert httpx.post(deployments).status_code == 401
         assert "<html" in httpx.get(address, follow_redirects=True).text
-        process.send_signal(signal.SIGINT)
-        process.wait(60)
+        press_ctrl_c(process)
+        assert (process.wait(60), file.exists()) == (130, False)
         assert "Traceback" not in process.stderr.read()
     with pytest.raises(httpx.ConnectError):
         httpx.get(address)
@@ -182,6 +210,7 @@ def twins(tmp_path, prefect_url):
     return threads, other
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("large", [False, True])
 def test_batches_on_worker_processes_give_identical_results(twins, monkeypatch, large):
     threads, other = twins
@@ -197,6 +226,7 @@ def test_batches_on_worker_processes_give_identical_results(twins, monkeypatch, 
     assert not any("uvicorn" in child.cmdline() for child in psutil.Process().children())
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_gives_identical_results(twins, tmp_path):
     distributed = pytest.importorskip("distributed")
     threads, other = twins
