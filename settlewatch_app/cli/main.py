@@ -9,7 +9,7 @@ from cyclopts import App, CycloptsError, Parameter
 
 import settlewatch
 from flows.runtime.working_folder import away_from_unreadable_settings
-from settlewatch_app.cli import design, files, projects, running
+from settlewatch_app.cli import design, files, projects, running, schedule
 from settlewatch_app.cli.outcome import WRONG_USAGE, attempt
 
 app = App(
@@ -29,6 +29,7 @@ _COMMANDS: list[Callable[..., object]] = [
     files.analyse,
     projects.export,
     running.backfill,
+    schedule.schedule,
     running.serve,
     projects.test_alert,
     projects.backtest,
