@@ -15,8 +15,8 @@ from contextlib import ExitStack, contextmanager, suppress
 from urllib.parse import urlsplit
 
 from config.user_folder import made_user_folder
+from flows.runtime.worker_process import collect_garbage_rarely
 from settlewatch.errors import SettlewatchError
-from tasks.worker_process import collect_garbage_rarely
 
 _START_LIMIT = "PREFECT_SERVER_EPHEMERAL_STARTUP_TIMEOUT_SECONDS"
 _SERVER_PASSWORD = "PREFECT_SERVER_API_AUTH_STRING"

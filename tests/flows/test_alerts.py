@@ -139,7 +139,7 @@ def test_many_data_problems_arrive_as_one_message(tmp_path, hook):
 
 def test_a_failed_run_alerts_once_and_publishes_no_night(tmp_path, hook, cli, monkeypatch):
     write_project(tmp_path, toml=PROJECT + HOOK)
-    monkeypatch.setattr(flows.nightly, "work_out", lambda *_: 1 / 0)
+    monkeypatch.setattr(flows.nightly, "judge_site", lambda *_: 1 / 0)
     results = [cli("run", tmp_path) for _ in range(2)]
     assert [result.status for result in results] == [1, 1]
     assert "ZeroDivisionError" in results[0].err

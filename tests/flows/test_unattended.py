@@ -15,14 +15,11 @@ import pytest
 import yaml
 from prefect.flows import load_flow_from_entrypoint
 
-import flows.steps
-import tasks.clean
-import tasks.predict
-import tasks.workers
 from config.project import load_project
 from data.example import write_example
 from flows.backfill import backfill
 from flows.nightly import nightly
+from flows.runtime import batches, workers
 from flows.serve import deployment_of
 from settlewatch.errors import InputError
 from tests.crashes import assert_same_results
@@ -215,12 +212,10 @@ def twins(tmp_path, prefect_url):
 def test_batches_on_worker_processes_give_identical_results(twins, monkeypatch, large):
     threads, other = twins
     backfill(other, day(150), day(200), 10)
-    monkeypatch.setattr(tasks.workers, "_PLATES_PER_PROCESS", 1)
-    monkeypatch.setattr(tasks.workers, "cores", lambda: 2)
-    for module in (tasks.clean, tasks.predict):
-        monkeypatch.setattr(module, "SMALL_SITE_PLATES", 0)
+    monkeypatch.setattr(workers, "PLATES_PER_PROCESS", 1)
+    monkeypatch.setattr(workers, "cores", lambda: 2)
     if large:
-        monkeypatch.setattr(flows.steps, "LARGE_SITE_PLATES", 0)
+        monkeypatch.setattr(batches, "SMALL_SITE_PLATES", 0)
     nightly(other, day(240))
     assert_same_results(other, threads)
     assert not any("uvicorn" in child.cmdline() for child in psutil.Process().children())
