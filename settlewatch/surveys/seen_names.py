@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from itertools import filterfalse
 
 from settlewatch.names import tidy_name
-from settlewatch.surveys.dates import find_dates, is_clock
+from settlewatch.surveys.dates import date_options, find_dates, is_clock
 from settlewatch.surveys.headings import TIMES, column_word, looks_like_name, read_heading
 from settlewatch.surveys.options import SourceOptions
 from settlewatch.surveys.remarks import is_error
@@ -40,11 +40,14 @@ def names_in_rows(rows: Iterable[list[str]], options: SourceOptions) -> list[str
             headings = {i: heading_by(row[i], options) for i in worded}
             roles = {i: h.role for i, h in headings.items() if not looks_like_name(h.rest)}
             found = {i for i, role in roles.items() if role in _NAMING}
+            if "plate" in roles.values():  # then "No." only counts the rows
+                found = {i for i in found if roles[i] != "number"}
             headed |= Kind.KEY in kinds
             naming = found or naming
             if dated is None and (found or not set(TIMES).isdisjoint(roles.values())):
                 naming = naming if words else found
-                numbers |= dict.fromkeys(row[i] for i in at)  # a wide table's header
+                # A wide table's header, unless these are a transposed one's serial dates.
+                numbers |= dict.fromkeys(row[i] for i in at if not (found and date_options(row[i])))
         elif not headed:
             # With no header, names stand before the date, or above it beside a blank corner.
             numbers |= dict.fromkeys(row[i] for i in at if i < (dated or 0))

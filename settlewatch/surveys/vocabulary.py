@@ -137,7 +137,8 @@ WHOLE = {
 # Not lengths, and unlike any word or name, so that they need no brackets round them.
 OTHER_UNITS = (
     "%|°c|°f|degc|deg c|degf|deg f|celsius|degrees|hz|khz|hz2|digits|volt|volts|mv/v|ohm|ohms|hpa|"
-    "psf|ksf|kgf/cm2|kg/cm2|mh2o|m h2o|mmh2o|cmh2o|microstrain|με|kn/m3|赫兹|摄氏度"
+    "psf|ksf|kgf/cm2|kg/cm2|mh2o|m h2o|mmh2o|cmh2o|microstrain|με|kn/m3|赫兹|摄氏度|"
+    "mv|kn|kg|tonnes|deg|rpm"
 )
 # Each spelling of a unit, after folding to lower case.
 UNITS = {
@@ -160,6 +161,6 @@ UNITS = {
     "weeks": "week|weeks|周",
     "psi": "psi",
     "mbar": "mbar",
-    "other": "min|month|months|year|years|yr|月|年|v|mv|ma|pa|kn|kg|kgf|tf|deg|°|rad|mrad|mm/m|m2|"
+    "other": "min|month|months|year|years|yr|月|年|v|ma|pa|kgf|tf|°|rad|mrad|mm/m|m2|"
     f"l/s|l/min|m3/h|m3/d|度|{OTHER_UNITS}",
 }

@@ -70,10 +70,27 @@ def read_header(grid: Grid, rows: range, source: Source) -> list[Heading]:
     lines = [grid.row(row) for row in rows]
     for depth in reversed(range(len(lines) - 1)):
         _spread(lines[depth], lines[depth + 1 :])
-    columns = (
-        [cell for cell in dict.fromkeys(cells) if cell] for cells in zip(*lines, strict=True)
-    )
-    return [joined([heading_of(cell, source) for cell in cells], source) for cells in columns]
+    units = {cell: unit for line in lines[1:] for cell, unit in _units_in(line).items()}
+    return [
+        joined([units.get(c) or heading_of(c, source) for c in dict.fromkeys(cells) if c], source)
+        for cells in zip(*lines, strict=True)
+    ]
+
+
+def _units_in(line: list[str]) -> dict[str, Heading]:
+    """In a row of units, those that anywhere else could be names: "V", "Pa", "in"."""
+    cells = [cell for cell in line if kind_of(cell) == Kind.TEXT]
+    labelled = any(read_heading(cell).meanings == {"unit"} for cell in cells[:2])
+    units = {cell: read_heading(f"({cell})").unit for cell in cells}
+    if not labelled and 2 * sum(bool(units[cell]) for cell in cells) <= len(cells):
+        return {}
+    found = {}
+    for cell, unit in units.items():
+        own = read_heading(cell)
+        if not (own.unit or own.meanings) and (unit or (labelled and not looks_like_name(cell))):
+            meanings = frozenset({"other"} if unit in (None, "other") else ())
+            found[cell] = Heading(own.text, meanings, unit or "other")
+    return found
 
 
 def joined(parts: list[Heading], source: Source) -> Heading:

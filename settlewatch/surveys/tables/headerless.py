@@ -78,7 +78,8 @@ def named_block(grid: Grid, words: tuple[str, ...], stated: list[Heading], sourc
             *METRES,
         ) and meant.role in READINGS:
             block.headings[i] = replace(meant, text=own.text, unit=unit)
-    return block
+    unnamed = [Heading(meanings=frozenset({"other"}))] * (grid.codes.shape[1] - len(words))
+    return replace(block, headings=block.headings + unnamed)
 
 
 def likely_columns(grid: Grid) -> list[list[str]]:

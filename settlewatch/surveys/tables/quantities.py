@@ -7,6 +7,7 @@ from settlewatch.language import tr
 from settlewatch.names import name_key
 from settlewatch.surveys.advice import Advice
 from settlewatch.surveys.headings import LOADS, READINGS, Heading
+from settlewatch.surveys.remarks import is_error
 from settlewatch.surveys.source import NotPlateData, Source
 from settlewatch.surveys.tables.column import Column, two_columns
 from settlewatch.surveys.tables.grid import Kind
@@ -16,6 +17,7 @@ from settlewatch.surveys.tables.implied import (
     implied_quantity,
     not_a_length,
     not_cumulative,
+    stated_unit,
 )
 from settlewatch.surveys.tables.layout import Layout
 from settlewatch.surveys.tables.title import Title
@@ -48,6 +50,9 @@ def find_series(layout: Layout, title: Title, source: Source) -> tuple[list[Seri
     assumed, no_lengths = set(), []
     for column in values:
         key = name_key(column.plate), column.date
+        if _is_bare_pressure(column, title, source):
+            no_lengths.append(column)
+            continue
         if column.role is None:
             role = implied_quantity(column, title, source)
             meanings = frozenset({"top" if role == "rod_top" else role})
@@ -80,7 +85,8 @@ def _explained(layout: Layout, title: Title, source: Source) -> tuple[list[Colum
             # One survey, whose date stands over only some of its columns.
             dated = [replace(c, date=dated[0].date) for c in known if not c.date] + dated
             return [c for c in dated if c.role or not any(k.role in READINGS for k in known)], []
-        return dated, [c for c in numbers if not c.date and any(map(str.isdigit, c.heading.text))]
+        undated = [(c, c.heading.text) for c in numbers if not c.date]
+        return dated, [c for c, text in undated if re.search(r"\d", text) or is_error(text)]
     if any(c.role in READINGS and not c.plate for c in known):
         return _beside_one_reading(known, numbers, source)
     bare = [c for c in numbers if not c.heading.rest]  # "Value", "Reading (mm)"
@@ -122,6 +128,14 @@ def _beside_one_reading(
         return [c for c in known if c.plate or c.role not in READINGS] + gauges + others, []
     others = [c for c in others if c.heading.unit in (None, *METRES)]
     return known + gauges, others if len(others) > 1 else []
+
+
+def _is_bare_pressure(column: Column, title: Title, source: Source) -> bool:
+    """Whether it is headed "Pressure", and nothing says that it is a vacuum in kPa."""
+    if column.role or "pressure" not in column.heading.meanings:
+        return False
+    unit = column.heading.unit or stated_unit(title, source) or source.options.unit
+    return unit in METRES and source.options.quantity != "vacuum"
 
 
 def _is_piezometer(column: Column) -> bool:

@@ -40,7 +40,9 @@ def unread_columns(
         skipped = heading.chosen and column.role == "other"
         if skipped or column.role in _UNDERSTOOD or "previous" in heading.meanings:
             continue
-        if not column.role and _counts_rows(grid.lookup(grid.codes[rows[:50], column.index])):
+        if not (column.role and heading.text) and _counts_rows(
+            grid.lookup(grid.codes[rows[:50], column.index])
+        ):
             continue
         text = heading.text or tr("Column {letter}", letter=column_letters(column.index))
         # A transposed table has the same columns under every date.
@@ -63,6 +65,6 @@ def _reason(column: Column, source: Source) -> str:
         return source.advised(tr("It may be the height of the fill, or a level."), advice)
     if column.role in (*READINGS, *LOADS, "rod_length"):
         return tr("Another column was read instead.")
-    if column.role:
+    if column.role and heading.text:
         return tr("It is not a plate's reading or a load.")
     return tr("Nothing says what it holds.")

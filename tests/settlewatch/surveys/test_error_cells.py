@@ -187,6 +187,11 @@ def test_errors_in_names_dates_and_loads_are_rejects_and_elsewhere_do_no_harm(tm
     assert {reject.row for reject in survey.rejects} == {4, 5, 6, 7}
 
 
+def test_a_survey_whose_date_heading_is_an_error_is_a_reject(tmp_path):
+    survey = read(tmp_path, "Settlement (mm)\nPlate,2024-03-01,2024-03-08,#REF!\nSP-1,0,1,4\n")
+    assert (len(survey.readings), len(survey.rejects)) == (2, 1)
+
+
 @pytest.mark.parametrize("write", [xlsx, xls, xlsb, ods])
 def test_serial_dates_count_from_the_workbooks_own_epoch(tmp_path, write):
     rows = [HEADER, ["SP-1", 43830, 0], ["SP-1", 43837.5, 9]]

@@ -33,6 +33,8 @@ def unread(survey):
         "Date,SP-1 (Hz),SP-2 (°C)\n" + WIDE,
         "Date,SP1_degC,SP2_digits\n" + WIDE,
         "Date,SP-1,SP-2\n,Hz,Hz\n" + WIDE,
+        "Date,SP-1,SP-2\n,V,kN\n" + WIDE,
+        "Date,SP-1,SP-2\nUnit,lux,Pa\n" + WIDE,
         "Unit: Hz\nDate,SP-1,SP-2\n" + WIDE,
         "Unit: kPa\nDate,Settlement\n" + SP1,
         "Degree of consolidation (%)\nDate,SP-1,SP-2\n" + WIDE,
@@ -56,6 +58,10 @@ def test_what_is_not_a_length_is_never_settlement(tmp_path, content, options):
 )
 def test_no_setting_makes_a_length_of_a_pressure(tmp_path, options):
     assert "not a length" in refusal(tmp_path, "Date,S (kPa)\n" + SP1, **options)
+
+
+def test_a_pressure_with_no_unit_does_not_take_that_of_the_settings(tmp_path):
+    assert "not a length" in refusal(tmp_path, "Date,Pressure\n" + SP1, unit="mm")
 
 
 def test_a_logger_file_is_read_in_its_own_units(tmp_path):
@@ -93,6 +99,10 @@ def test_a_column_of_numbers_that_is_not_used_is_named(tmp_path, heading, named)
 def test_a_row_counter_and_a_skipped_column_are_not_named(tmp_path):
     assert read(tmp_path, beside("", 1, 2, 3)).unread == ()
     assert read(tmp_path, beside("Tilt", 3, 7, 4), headers={"Tilt": "-"}).unread == ()
+
+
+def test_a_column_beyond_those_that_the_settings_name_is_named(tmp_path):
+    assert unread(read(tmp_path, WIDE, columns="date,settlement_mm")) == ["Column C"]
 
 
 def test_a_sheet_that_is_passed_over_is_named(tmp_path):
