@@ -17,6 +17,7 @@ from flows.runtime.options import FLOW_OPTIONS
 from flows.runtime.run_log import logging_run
 from flows.runtime.workers import Workers, workers_for
 from settlewatch.errors import InputError, SettlewatchError
+from settlewatch.language import speaking
 from tasks.alerts import replay_alerts
 from tasks.assess import joined, replay
 from tasks.publish.fingerprints import fingerprints
@@ -65,7 +66,8 @@ def backfill(
                 bar.advance(task, count)
         reported = report_stored(project)
         first_ready = _first_ready(site, store, set(nights))
-    problems = [*Inputs.of(site).refusals, *reported.problems]
+        with speaking(site.language):
+            problems = [*Inputs.of(site).refusals, *store.unreplaced(), *reported.problems]
     return Backfill(project.name, len(nights), len(due), first_ready, problems)
 
 

@@ -36,7 +36,7 @@ def sum_up(published: Published, undelivered: list[str], reported: Reported) -> 
     """Sum the night up for the caller, the Prefect UI and the project's log."""
     results, project = published.results, published.results.inputs.project
     zones, checks = results.tables["zones"].to_pylist(), results.tables["rejects"]["check"]
-    problems = [*results.inputs.refusals, *undelivered, *reported.problems]
+    problems = [*results.inputs.refusals, *published.problems, *undelivered, *reported.problems]
     leave_artifact(project, zones, results.night)
     log_night(project.folder, results.night, zones, problems)
     return Night(

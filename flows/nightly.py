@@ -25,6 +25,7 @@ from tasks.report.step import report
 from tasks.site import Site, site_of
 from tasks.tabulate import Tabulated, tabulate
 from tasks.validate import validate
+from tasks.warn import warning_regardless
 
 
 @flow(on_failure=[alert_on_failure], on_crashed=[alert_on_failure], **FLOW_OPTIONS)
@@ -34,7 +35,9 @@ def nightly(folder: Path, as_of: date | None = None, dask_address: str | None = 
         run, project = Run("run"), load_project(folder)
         with Store(project.folder).locked():
             results = judge_site(read_site(project), as_of, dask_address)
-            published = publish(results, raise_alerts(results), run)
+            with warning_regardless(results):
+                alerts = raise_alerts(results)
+                published = publish(results, alerts, run)
             undelivered = notify(published)
             reported = report(published)
         return sum_up(published, undelivered, reported)

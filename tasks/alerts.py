@@ -2,7 +2,6 @@
 
 from collections import Counter
 from datetime import date
-from typing import Any
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -11,7 +10,7 @@ from config.project import Project
 from schemas.tables import Tables
 from settlewatch.language import speaking
 from tasks.notify.failure import audience_of, remembered
-from tasks.notify.raising import Row, in_order, keys_of, live_alerts, with_replayed
+from tasks.notify.raising import Row, in_order, is_live, keys_of, live_alerts, with_replayed
 from tasks.publish.nights import Alerts
 from tasks.publish.store import STATE, Store
 from tasks.step import log_counts, step
@@ -24,7 +23,7 @@ def raise_alerts(results: Tabulated) -> Alerts:
     project, night, tables = results.inputs.project, results.night, results.tables
     store = Store(project.folder)
     state = store.read_json(STATE)
-    if not _is_live(results, state):
+    if not is_live(night, results.inputs.today, state.get("live_night", "")):
         return replay_alerts.fn(project, tables, [night])
     notices, zones = tables["notices"].to_pylist(), tables["zones"].to_pylist()
     earlier, audience = store.read("alerts").to_pylist(), audience_of(project)
@@ -55,9 +54,3 @@ def replay_alerts(project: Project, tables: Tables, nights: list[date]) -> Alert
         recorded_and_not_sent=sum(not row["live"] and row["as_of"] in nights for row in rows)
     )
     return Alerts(rows)
-
-
-def _is_live(results: Tabulated, state: dict[str, Any]) -> bool:
-    # Today's run always counts, or one mistyped --as-of would silence every night until then.
-    night = results.night
-    return night >= results.inputs.today or str(night) >= state.get("live_night", "")

@@ -3,14 +3,17 @@
 import hashlib
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from datetime import date
 
 from prefect.artifacts import create_table_artifact
 
 from config.project import Project
-from tasks.notify.failure import audience_of
+from settlewatch.errors import describe
+from settlewatch.language import speaking, tr
+from tasks.notify.failure import audience_of, send_unrecorded
 from tasks.notify.outbox import deliver
-from tasks.notify.raising import Row
+from tasks.notify.raising import WARNINGS, Row
 from tasks.publish.nights import Published
 from tasks.publish.store import Store
 from tasks.step import log_counts, step
@@ -18,7 +21,22 @@ from tasks.step import log_counts, step
 _SHOWN = ["zone", "status", "expected_ready_date", "governing_plate", "reason"]
 
 
-@step("notify", retry=True)
+def _warn_anyway(error: Exception, published: Published) -> list[str]:
+    """The record of deliveries is at fault, which must hold up neither a warning nor the report."""
+    audience = audience_of(published.results.inputs.project)
+    warnings = [alert for alert in published.alerts.raised if alert["kind"] in WARNINGS]
+    send_unrecorded(audience, published.results.night, warnings)
+    with speaking(audience.language):
+        return [
+            tr(
+                "Only new warnings were sent, and the other alerts are kept for the next run. "
+                "{cause}",
+                cause=describe(error),
+            )
+        ]
+
+
+@step("notify", retry=True, otherwise=_warn_anyway)
 def notify(published: Published) -> list[str]:
     """Send a live night's alerts, and any left over. Returns a sentence for each failed channel."""
     project, night = published.results.inputs.project, published.results.night
@@ -31,9 +49,10 @@ def notify(published: Published) -> list[str]:
 
 def leave_artifact(project: Project, zones: Sequence[Row], night: date) -> None:
     table = [{name: str(zone[name] or "") for name in _SHOWN} for zone in zones]
-    create_table_artifact(
-        table, key=f"verdicts-{slug(project)}", description=f"Verdicts of {night}"
-    )
+    with suppress(Exception):  # the night is published, whatever has become of the server
+        create_table_artifact(
+            table, key=f"verdicts-{slug(project)}", description=f"Verdicts of {night}"
+        )
 
 
 def slug(project: Project) -> str:

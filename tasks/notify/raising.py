@@ -13,6 +13,13 @@ from settlewatch.verdict.notices import READY
 
 Row = dict[str, Any]
 Key = tuple[str | None, str]
+WARNINGS = ("unload_withdrawn", "fill_rate_exceeded")
+
+
+def is_live(night: date, today: date, last_live_night: str) -> bool:
+    """True if a run of this night sends its alerts, and False if it only replays the past."""
+    # Today's run always counts, or one mistyped --as-of would silence every night until then.
+    return night >= today or str(night) >= last_live_night
 
 
 def live_alerts(
@@ -31,7 +38,7 @@ def live_alerts(
     taken, told = {alert["id"] for alert in sent}, set(keys_of(sent))
     return [
         live_alert(change, night, taken, channels)
-        for change in _changes({(zone, key) for zone, key in announced}, notices, zones)
+        for change in changes({(zone, key) for zone, key in announced}, notices, zones)
         if not (change["once"] and (change["zone"], change["key"]) in told)
     ]
 
@@ -58,7 +65,7 @@ def with_replayed(alerts: Sequence[Row], notices: Iterable[Row], zones: Iterable
             by_night[row["as_of"]].append(row)
     replayed, before, told = [], set[Key](), set[Key]()
     for night in sorted(zones_on):
-        for change in _changes(before, notices_on[night], zones_on[night]):
+        for change in changes(before, notices_on[night], zones_on[night]):
             if not (change["once"] and (change["zone"], change["key"]) in told):
                 replayed.append(
                     change | {"id": _id(change, night, 0), "as_of": night, "live": False}
@@ -77,7 +84,8 @@ def keys_of(notices: Iterable[Mapping[str, Any]]) -> list[Key]:
     return [(notice["zone"], notice["key"]) for notice in notices]
 
 
-def _changes(before: set[Key], notices: Sequence[Row], zones: Sequence[Row]) -> Iterator[Row]:
+def changes(before: set[Key], notices: Sequence[Row], zones: Sequence[Row]) -> Iterator[Row]:
+    """The withdrawals and new notices of a night, given the keys that were announced before it."""
     for zone in zones:
         if (zone["zone"], READY) in before and zone["status"] not in ("ready", "unloaded"):
             message = tr(

@@ -11,6 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from schemas.tables import TABLES, Tables
+from settlewatch.language import speaking
 from tasks.publish.store import STATE, Store, json_bytes
 from tasks.step import log_counts, step
 from tasks.tabulate import Inputs, Tabulated
@@ -47,11 +48,13 @@ class Published:
 
     Attributes:
         latest: No later night is stored, so `readings` and the other whole tables are its own.
+        problems: A sentence for each file that another program kept from being replaced.
     """
 
     results: Tabulated
     alerts: Alerts
     latest: bool
+    problems: list[str]
 
 
 @step("publish", retry=True, large=True)
@@ -60,15 +63,17 @@ def publish(
 ) -> Published:
     """Publish one night with all its tables. A backfill gives the night's `fingerprint`."""
     inputs, night, tables, files = results.inputs, results.night, results.tables, results.files
+    store = Store(inputs.project.folder)
     # Today's run always counts, or one mistyped --as-of would stay the latest until then.
     present = night >= inputs.today
-    latest = present or night >= (Store(inputs.project.folder).latest_night() or night)
+    latest = present or night >= (store.latest_night() or night)
     if not latest:
         tables, files = {name: t for name, t in tables.items() if TABLES[name].nightly}, {}
     _commit(
         inputs, tables, alerts, {night: fingerprint}, run, files, night if present else date.max
     )
-    return Published(results, alerts, latest)
+    with speaking(inputs.project.settings.language):
+        return Published(results, alerts, latest, store.unreplaced())
 
 
 @step("publish {label}", retry=True)

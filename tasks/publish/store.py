@@ -2,8 +2,9 @@
 
 import json
 import logging
+import os
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -14,7 +15,8 @@ import pyarrow.parquet as pq
 
 from schemas.tables import FORMAT, FORMAT_KEY, TABLES
 from settlewatch.errors import SettlewatchError
-from tasks.publish.commit import changing, current_files, recover, write_whole
+from settlewatch.language import tr
+from tasks.publish.commit import changing, current_files, recover, waiting, write_whole
 
 LOCK_WAIT_SECONDS = 3600
 STATE = "state.json"
@@ -23,6 +25,10 @@ log = logging.getLogger("settlewatch")
 
 class StoreError(SettlewatchError):
     """The results cannot be read or written."""
+
+
+class DamagedFile(StoreError):
+    """One file of the results is not what its name says."""
 
 
 class Store:
@@ -56,11 +62,16 @@ class Store:
             lock.release()
 
     def check_format(self) -> None:
-        """Refuse results that a later release wrote."""
-        self.read_json(STATE)
+        """Refuse results that a later release wrote.
+
+        A file that is damaged or in use must not stop a run before it has had the chance to warn.
+        """
+        with suppress(OSError, DamagedFile):
+            self.read_json(STATE)
         for name in TABLES:
             for file in self._files(name)[-1:]:
-                self._open(file).close()
+                with suppress(OSError, DamagedFile):
+                    self._open(file).close()
 
     def read(self, name: str, columns: list[str] | None = None) -> pa.Table:
         """A whole table."""
@@ -88,6 +99,17 @@ class Store:
             _check_version(content.get("format", FORMAT), file)
             return content
         return {}
+
+    def unreplaced(self) -> list[str]:
+        """A sentence for each file that other programs see as it was before the last commit."""
+        return [
+            tr(
+                "{file} could not be replaced, so other programs still see an earlier night in "
+                "it. Close it, and check that it is not read-only. The next run will replace it.",
+                file=file,
+            )
+            for file in waiting(self.folder)
+        ]
 
     def write_json(self, name: str, content: Mapping[str, Any]) -> None:
         write_whole(self.folder / name, json_bytes(content))
@@ -143,7 +165,9 @@ class Store:
     def _open(self, file: Path) -> pq.ParquetFile:
         try:
             opened = pq.ParquetFile(file)
-        except pa.ArrowInvalid:
+        except (pa.ArrowInvalid, OSError) as error:
+            if number := getattr(error, "errno", None):  # Arrow leaves out the file's name
+                raise OSError(number, os.strerror(number), str(file)) from None
             raise _damaged(file) from None
         _check_version(int((opened.schema_arrow.metadata or {}).get(FORMAT_KEY, FORMAT)), file)
         return opened
@@ -165,8 +189,8 @@ def _check_version(version: int, file: Path) -> None:
         )
 
 
-def _damaged(file: Path) -> StoreError:
-    return StoreError(
+def _damaged(file: Path) -> DamagedFile:
+    return DamagedFile(
         f"{file} is damaged. Restore it from a backup, or move it out of the results folder "
         "and run `settlewatch backfill --force` to work the nights out again."
     )

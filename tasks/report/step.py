@@ -7,10 +7,12 @@ from pathlib import Path
 from config.project import Project
 from schemas.tables import EXPECTATIONS
 from settlewatch.errors import describe
+from settlewatch.language import speaking, tr
 from tasks.publish.commit import write_whole
 from tasks.publish.nights import Published
 from tasks.publish.store import Store
 from tasks.report.page import render_page
+from tasks.report.plain_page import write_plain_page
 from tasks.report.results import Results, stored_results
 from tasks.step import log_counts, step
 
@@ -27,7 +29,9 @@ class Reported:
 
 def _not_reported(error: Exception, published: Published) -> Reported:
     """Whatever the error, the run has published and must not say otherwise."""
-    return _not_written(error, _path(published))
+    path = _path(published)
+    write_plain_page(path, published.results, describe(error))
+    return _not_written(error, path, published.results.inputs.project)
 
 
 @step("report", retry=True, large=True, otherwise=_not_reported)
@@ -43,7 +47,7 @@ def report(published: Published) -> Reported:
 
 
 def _stored_not_reported(error: Exception, project: Project) -> Reported:
-    return _not_written(error, Store(project.folder).folder / REPORT)
+    return _not_written(error, Store(project.folder).folder / REPORT, project)
 
 
 @step("report", retry=True, otherwise=_stored_not_reported)
@@ -65,7 +69,11 @@ def _write(path: Path, results: Results) -> Reported:
     return Reported(path)
 
 
-def _not_written(error: Exception, path: Path) -> Reported:
-    return Reported(
-        None, [f"The night is published, but {path} is not up to date. {describe(error)}"]
-    )
+def _not_written(error: Exception, path: Path, project: Project) -> Reported:
+    with speaking(project.settings.language):
+        problem = tr(
+            "The night is published, but {file} is not up to date. {cause}",
+            file=path,
+            cause=describe(error),
+        )
+    return Reported(None, [problem])
