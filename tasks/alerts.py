@@ -10,7 +10,15 @@ from config.project import Project
 from schemas.tables import Tables
 from settlewatch.language import speaking
 from tasks.notify.failure import audience_of, remembered
-from tasks.notify.raising import Row, in_order, is_live, keys_of, live_alerts, with_replayed
+from tasks.notify.raising import (
+    Row,
+    announceable,
+    in_order,
+    is_live,
+    keys_of,
+    live_alerts,
+    with_replayed,
+)
 from tasks.publish.nights import Alerts
 from tasks.publish.store import STATE, Store
 from tasks.step import log_counts, step
@@ -27,13 +35,13 @@ def raise_alerts(results: Tabulated) -> Alerts:
         return replay_alerts.fn(project, tables, [night])
     notices, zones = tables["notices"].to_pylist(), tables["zones"].to_pylist()
     earlier, audience = store.read("alerts").to_pylist(), audience_of(project)
+    announced = {(zone, key) for zone, key in state.get("announced", [])}
     with speaking(audience.language):
-        announced = state.get("announced", [])
         raised = live_alerts(night, notices, zones, announced, earlier, audience.channels)
     log_counts(raised=len(raised), **Counter(alert["kind"] for alert in raised))
     memory = {
         "live_night": str(night),
-        "announced": keys_of(notices),
+        "announced": keys_of(announceable(announced, notices, zones)),
         "audience": remembered(audience),
     }
     return Alerts(in_order([*earlier, *raised]), live=True, raised=raised, state=memory)

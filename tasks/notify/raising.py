@@ -26,7 +26,7 @@ def live_alerts(
     night: date,
     notices: Sequence[Row],
     zones: Sequence[Row],
-    announced: Iterable[Sequence[Any]],
+    announced: set[Key],
     earlier: Sequence[Row],
     channels: Sequence[Channel],
 ) -> list[Row]:
@@ -38,7 +38,7 @@ def live_alerts(
     taken, told = {alert["id"] for alert in sent}, set(keys_of(sent))
     return [
         live_alert(change, night, taken, channels)
-        for change in changes({(zone, key) for zone, key in announced}, notices, zones)
+        for change in changes(announced, notices, zones)
         if not (change["once"] and (change["zone"], change["key"]) in told)
     ]
 
@@ -70,7 +70,7 @@ def with_replayed(alerts: Sequence[Row], notices: Iterable[Row], zones: Iterable
                 replayed.append(
                     change | {"id": _id(change, night, 0), "as_of": night, "live": False}
                 )
-        before = set(keys_of(notices_on[night]))
+        before = set(keys_of(announceable(before, notices_on[night], zones_on[night])))
         told |= before
     return in_order([*replayed, *(alert for alert in alerts if alert["live"])])
 
@@ -100,7 +100,15 @@ def changes(before: set[Key], notices: Sequence[Row], zones: Sequence[Row]) -> I
                 "message": message,
                 "once": False,
             }
-    yield from (notice for notice in notices if (notice["zone"], notice["key"]) not in before)
+    for notice in announceable(before, notices, zones):
+        if (notice["zone"], notice["key"]) not in before:
+            yield notice
+
+
+def announceable(before: set[Key], notices: Sequence[Row], zones: Sequence[Row]) -> list[Row]:
+    """The notices, without a "ready" that is only held and of which nobody has been told."""
+    silent = {(zone["zone"], READY) for zone in zones if zone["held"]} - before
+    return [notice for notice in notices if (notice["zone"], notice["key"]) not in silent]
 
 
 def _id(change: Row, night: date, repeat: int) -> str:
