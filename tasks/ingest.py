@@ -1,6 +1,7 @@
 """Ingest: read every survey file of a project."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
@@ -8,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from config.project import Project
@@ -16,10 +18,11 @@ from settlewatch.errors import SurveyError
 from settlewatch.language import speaking, tr
 from settlewatch.surveys import visible_names
 from settlewatch.surveys.files import without_copy_mark
-from settlewatch.surveys.survey import COLUMNS, Survey, no_readings
+from settlewatch.surveys.survey import COLUMNS, Survey
+from tasks.publish.commit import current_files
 from tasks.publish.store import Store
 from tasks.step import log_counts, step
-from tasks.survey_files import FileRead, read_files, survey_files
+from tasks.survey_files import FileRead, find_files, read_files
 
 LAST_READ = ".last-read.parquet"
 Row = dict[str, Any]
@@ -28,7 +31,7 @@ Reader = Callable[[Project, Sequence[str]], list[FileRead]]
 
 @dataclass(frozen=True)
 class RefusedFile:
-    """A survey file from which nothing could be read tonight.
+    """A survey file, or a folder, from which nothing could be read tonight.
 
     Attributes:
         names: The words that can still be seen in it, among which may be names of plates.
@@ -65,16 +68,17 @@ def ingest(project: Project, reader: Reader = read_files) -> Ingested:
     found, read = Ingested(no_rows), dict[str, pd.DataFrame]()
     firsts: dict[str, list[str]] = {}
     with speaking(project.settings.language):
-        for file, digest, survey in reader(project, survey_files(project)):
+        files, unreadable_folders = find_files(project)
+        for file, digest, survey in [*unreadable_folders, *reader(project, files)]:
             if digest:
                 found.hashes[file] = digest
             if isinstance(survey, SurveyError):
-                read[file] = _refuse(found, project, file, str(survey))
+                read |= _refuse(found, project, file, str(survey))
                 continue
             if survey.readings.empty and survey.rejects:
                 cause = survey.rejects[0].reason
                 reason = tr("{file}: nothing could be taken. {cause}", file=file, cause=cause)
-                read[file] = _refuse(found, project, file, reason)
+                read |= _refuse(found, project, file, reason)
             else:
                 twins = firsts.setdefault(found.hashes[file], [])
                 if any(_is_copy(file, survey, twin, read[twin]) for twin in twins):
@@ -92,7 +96,7 @@ def ingest(project: Project, reader: Reader = read_files) -> Ingested:
         owner = np.repeat(np.arange(len(frames)), [len(rows) for rows in frames.values()])
         found.rows = rows.assign(file=pd.array(list(frames), dtype="str").take(owner))
     log_counts(
-        files=len(read),
+        files=len(files),
         refused=len(found.refused),
         rows=len(found.rows),
         unreadable_rows=len(found.rejects) - len(found.refused),
@@ -115,23 +119,22 @@ def _is_copy(file: str, survey: Survey, twin: str, twin_rows: pd.DataFrame) -> b
     return survey.readings.equals(twin_rows)
 
 
-def _refuse(found: Ingested, project: Project, file: str, reason: str) -> pd.DataFrame:
-    """Reject a whole file. Returns its readings as they were last read, which may be none."""
+def _refuse(found: Ingested, project: Project, file: str, reason: str) -> dict[str, pd.DataFrame]:
+    """Reject a whole file or folder. Returns the readings last read in it, by file."""
     earlier = _last_read(project, file)
-    if len(earlier):
+    if earlier:
         reason += " " + tr("Until it can be read again, its earlier readings still stand.")
     options = project.settings.source_of(file.removeprefix("surveys/"))
     names = visible_names(project.folder / file, options)
-    found.refused[file] = RefusedFile(names, read_before=len(earlier) > 0)
+    found.refused[file] = RefusedFile(names, read_before=bool(earlier))
     found.rejects.append({"file": file, "check": "file", "reason": reason})
     return earlier
 
 
-def _last_read(project: Project, file: str) -> pd.DataFrame:
-    try:
-        table = pq.read_table(
-            Store(project.folder).folder / LAST_READ, filters=[("file", "=", file)]
-        )
-    except (OSError, pa.ArrowInvalid):
-        return no_readings()
-    return pd.DataFrame(table.to_pandas()[list(COLUMNS)].astype(COLUMNS))
+def _last_read(project: Project, path: str) -> dict[str, pd.DataFrame]:
+    within = (pc.field("file") == path) | pc.starts_with(pc.field("file"), f"{path}/")
+    with suppress(OSError, pa.ArrowInvalid):
+        for kept in current_files(Store(project.folder).folder, LAST_READ):
+            by_file = pq.read_table(kept, filters=within).to_pandas().groupby("file")
+            return {str(file): rows[list(COLUMNS)].astype(COLUMNS) for file, rows in by_file}
+    return {}
