@@ -12,6 +12,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from olefile import OleFileIO
+
 from settlewatch.surveys.remarks import ERROR_CELL, UNCALCULATED
 
 # The codes of [MS-XLS] 2.5.10 and [MS-XLSB] 2.5.97.2.
@@ -153,8 +155,6 @@ def _xlsb_records(part: bytes) -> Iterator[tuple[int, int, int, int]]:
 
 def _in_xls(data: bytes) -> Exposed:
     """Records in an .xls point to each other and cannot grow, so the texts are kept beside it."""
-    from olefile import OleFileIO
-
     with OleFileIO(copy := io.BytesIO(data), write_mode=True) as container:
         name = next(filter(container.exists, ("Workbook", "Book")), None)
         if name is None:

@@ -51,6 +51,6 @@ def _ods(content: bytes) -> Iterator[tuple[int, int]]:
             row, column = row + repeat, 0
         else:
             column += repeat
-            if b"value-type" in part[2]:
+            if b"value-type" in part[2] or b"table:formula" in part[2]:
                 columns = max(columns, column)
                 yield row, columns

@@ -28,10 +28,12 @@ def is_bare_height(column: Column) -> bool:
 def with_fill_height(grid: Grid, block: Block, layout: Layout, source: Source) -> Layout:
     """Beside other readings, a height that rises in lifts and does not sink is the fill's."""
     height = next((c for c in layout.values if is_bare_height(c) and c.holds == Kind.NUMBER), None)
-    others = [c for c in layout.values if c is not height and c.holds == Kind.NUMBER]
+    others = [c for c in layout.values if c is not height and c.holds != Kind.TEXT]
     if not (height and layout.timed and any(c.role in READINGS or c.plate for c in others)):
         return layout
-    if not any(c.role == "fill" for c in others) and _is_fill(grid, block, layout, height, source):
+    if not any(c.role == "fill" and c.holds == Kind.NUMBER for c in others) and _is_fill(
+        grid, block, layout, height, source
+    ):
         meanings = frozenset({"fill"})
     elif sum(bool(c.plate) for c in others) > 1:
         meanings = height.heading.meanings | {"other"}  # one level cannot be several plates'

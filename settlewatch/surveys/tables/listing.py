@@ -85,7 +85,7 @@ def plates_on_blank_forms(grid: Grid, blocks: list[Block], source: Source) -> li
         title = Title([grid.row(i) for i in above if not numbered[i]], outer)
         form = Block(title, header, read_header(grid, header, source), np.arange(header.stop, end))
         with suppress(SurveyError):
-            listed += _on_form(grid, form, source)
+            listed += plates_on_form(grid, form, source)
         done = header.stop
     return listed
 
@@ -112,7 +112,8 @@ def _is_header(row: list[str]) -> bool:
     return dates > 0 and not any(heading.role in TIMES and not heading.date for heading in headings)
 
 
-def _on_form(grid: Grid, form: Block, source: Source) -> list[Listed]:
+def plates_on_form(grid: Grid, form: Block, source: Source) -> list[Listed]:
+    """The plates of one table that has no numbers."""
     headings = form.headings
     dates = _row_dates(grid, form, source)
     first = min(filter(None, dates), default=None)

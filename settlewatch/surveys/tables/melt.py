@@ -101,6 +101,7 @@ def melt(grid: Grid, block: Block, layout: Layout, source: Source, export: Expor
     rejects.of_keys(taken & ~faulty & undated, taken & ~faulty & nameless & ~undated)
     rejects.of_cells(cells.unreadable & ~faulty & ~undated, cells.codes)
     rejects.of_errors(series, undated)
+    rejects.of_mistyped_loads(series, taken & ~faulty)
     rejects.of_columns(passed_over)
     rejects.of_unread_loads()
     taken &= ~(faulty | undated | nameless)

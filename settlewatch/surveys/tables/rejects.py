@@ -97,6 +97,25 @@ class Rejects:
                 if not (undated[i, j] and self._is_footer(i)):
                     self._add(self._error_in(i, column), i, j)
 
+    def of_mistyped_loads(self, series: list[Series], taken: Mask) -> None:
+        """Reject a load such as "c. 2.5" beside a reading. Words with no figure are remarks."""
+        loads = {
+            column.index: j
+            for j, one in enumerate(series)
+            for role, column in one.columns.items()
+            if role in LOADS and one.reading
+        }
+        for index, j in loads.items():
+            codes = self.grid.codes[self.block.rows, index]
+            at = np.flatnonzero((self.grid.kinds[codes] == Kind.TEXT) & taken.any(axis=1))
+            for i, cell in zip(at.tolist(), self.grid.lookup(codes[at]), strict=True):
+                if any(map(str.isdigit, cell)):
+                    reason = tr(
+                        '"{cell}" is not a number, so there is no load on this row.',
+                        cell=cell[:_LONGEST_QUOTE],
+                    )
+                    self._add(reason, i, j)
+
     def of_columns(self, columns: list[Column]) -> None:
         """Reject columns of numbers whose headings explain nothing."""
         for column in columns:

@@ -20,7 +20,11 @@ from settlewatch.surveys.tables.delimited import text_grid
 from settlewatch.surveys.tables.grid import Grid, Kind
 from settlewatch.surveys.tables.headerless import ZBASE, likely_columns, named_block, zbase_block
 from settlewatch.surveys.tables.layout import layouts
-from settlewatch.surveys.tables.listing import plates_on_blank_forms, plates_on_refused_sheet
+from settlewatch.surveys.tables.listing import (
+    plates_on_blank_forms,
+    plates_on_form,
+    plates_on_refused_sheet,
+)
 from settlewatch.surveys.tables.melt import Export, Part, melt
 from settlewatch.surveys.tables.sections import by_caption, by_label
 from settlewatch.surveys.tables.title import sheet_plate
@@ -157,7 +161,9 @@ def _read_sheet(grid: Grid, source: Source) -> _Found:
         if is_ags(grid):
             return _Found(surveys=[read_ags(grid, source)])
         if logged := toa5_block(grid, source):
-            return _tables(grid, [logged] if len(logged.rows) else [], source, Export())
+            if not len(logged.rows):
+                return _Found(listed=plates_on_form(grid, logged, source))
+            return _tables(grid, [logged], source, Export())
         height = len(grid.codes)
         if is_field_book([grid.row(i) for i in range(min(height, _FIELD_BOOK_ROWS))], source) and (
             book := read_field_book(

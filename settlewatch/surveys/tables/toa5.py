@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -12,14 +13,17 @@ from settlewatch.surveys.tables.grid import Grid, Kind
 from settlewatch.surveys.tables.header import heading_of
 from settlewatch.surveys.tables.title import Title
 
+_FIRST_ROWS = 20
 _KEYS = {"TS": "date", "TIMESTAMP": "date", "RN": "serial", "RECORD": "serial"}
 _READINGS = ("", "smp", "avg", "med")  # the others are extremes, totals and deviations
 
 
 def toa5_block(grid: Grid, source: Source) -> Block | None:
-    """The table, if the sheet is a TOA5 file, with or without its first line."""
-    firsts = [cell.upper() for cell in grid.lookup(grid.codes[:2, 0])]
-    top = 1 if firsts[0] == "TOA5" else 0 if firsts == ["TIMESTAMP", "TS"] else None
+    """The table, if the sheet is a TOA5 file. Its first line may be gone, or have others above."""
+    firsts = [cell.upper() for cell in grid.lookup(grid.codes[:_FIRST_ROWS, 0])]
+    tops = [i for i, pair in enumerate(pairwise(firsts)) if pair == ("TIMESTAMP", "TS")]
+    tops += [i + 1 for i, first in enumerate(firsts) if first == "TOA5"]
+    top = next(iter(tops), None)
     if top is None or len(grid.codes) < top + 3:
         return None
     names, units, processing = (grid.row(top + i) for i in range(3))
@@ -38,7 +42,9 @@ def _heading(name: str, unit: str, processing: str, source: Source) -> Heading:
         return Heading(name, frozenset({key}))
     heading = heading_of(name, source)
     if not heading.chosen:
-        heading = replace(read_heading(re.sub(r"_(Avg|Med|Smp)\b", "", name)), text=heading.text)
+        heading = replace(
+            read_heading(re.sub(r"[_ ](Avg|Med|Smp)\b", "", name, flags=re.I)), text=heading.text
+        )
         if processing.lower() not in _READINGS:
             heading = replace(heading, meanings=frozenset({"summary"}))
     if not unit:

@@ -31,6 +31,7 @@ def listed(survey):
         (f"Plate: SP-3\n{ONE}\nPlate: SP-1\n{ONE}{SP1}", None),
         (f"{HEADER}SP-3,2024-03-01,\n", FIRST),
         ("Date,SP-3 (mm)\n", None),
+        ("TOA5,Quay\nTIMESTAMP,SP-3,PZ1\nTS,mm,kPa\n,Smp,Smp\n", None),
         (workbook({"SP-1": ONE + SP1, "SP-3": "", "Sheet3": ""}), None),
         (workbook({"SP-1": ONE + SP1, "SP-3": ONE + FIRST, "VG-1": "Date,Vacuum"}), FIRST),
         (workbook({"North": HEADER + LONG, "South": f"plate,date,level\nSP-3,{FIRST},3"}), FIRST),

@@ -64,10 +64,11 @@ def test_a_pressure_with_no_unit_does_not_take_that_of_the_settings(tmp_path):
     assert "not a length" in refusal(tmp_path, "Date,Pressure\n" + SP1, unit="mm")
 
 
-def test_a_logger_file_is_read_in_its_own_units(tmp_path):
+@pytest.mark.parametrize("above", ["", "Quay logger\n\n"])
+def test_a_logger_file_is_read_in_its_own_units(tmp_path, above):
     names, units = "SP1_Avg,SP1_Max,VG1,PZ1,Batt", "cm,cm,kPa,kPa,Volts"
     content = logger(names, units, "Avg,Max,Smp,Smp,Min", "0,1,85,20,12.1", "1.5,2,84,19,12")
-    survey = read(tmp_path, content, unit="m")
+    survey = read(tmp_path, above + content, unit="m")
     assert values(survey) == [("SP1", "2024-03-01", 0), ("SP1", "2024-03-08", 15)]
     assert [value for *_, value in values(survey, "vacuum_kpa")] == [85, 84]
     assert (unread(survey), survey.rejects) == (["SP1_Max", "PZ1", "Batt"], ())
@@ -116,6 +117,17 @@ def test_a_sheet_that_is_passed_over_is_named(tmp_path):
 def test_a_height_that_rises_in_lifts_is_the_fill(tmp_path, heading):
     survey = read(tmp_path, beside(heading, 0.5, 0.5, 2))
     assert (list(survey.readings["fill_m"]), survey.unread) == ([0.5, 0.5, 2], ())
+
+
+def test_a_fill_height_beside_blank_settlements_is_not_the_plates_level(tmp_path):
+    content = "plate,date,settlement_mm,height_m\nSP-1,2024-03-01,,1\nSP-1,2024-03-08,,2\n"
+    survey = read(tmp_path, content)
+    assert (values(survey, "level_m"), survey.listed[0].plate) == ([], "SP-1")
+
+
+def test_a_mistyped_load_is_a_reject_and_its_reading_is_kept(tmp_path):
+    survey = read(tmp_path, beside("Fill (m)", 1, 2, "c. 2.5"), "SP-1.csv")
+    assert (values(survey), [reject.row for reject in survey.rejects]) == (RECORD[:3], [4])
 
 
 def test_a_height_in_a_wide_table_goes_with_every_plate(tmp_path):
