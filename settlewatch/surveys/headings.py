@@ -185,7 +185,7 @@ def _unit_patterns() -> tuple[dict[str, str], list[re.Pattern[str]]]:
 
     every = one_of(list(spellings))
     plain = one_of([w for w, unit in spellings.items() if unit in ("mm", "cm", "m", "kPa", "ft")])
-    unmistakable = one_of([*OTHER_UNITS.split("|"), "mpa", "psi", "mbar", "mmhg", "kn/m2", "m3"])
+    unmistakable = one_of([*OTHER_UNITS.split("|"), "mpa", "psi", "mbar", "mmhg", "kn/m2"])
     patterns = [
         r"[(\[]?(?<![a-z])(?:mm|cm|m|毫米) ?(?:/ ?|[·.*]|[_ ]per[_ ])\d* ?"
         r"(?:(?:d|days?|dag|dia|w|wk|week|mo|month|mes|y|yr|year|a|h)\b|[天日周月年일])[-1)\]]*",

@@ -138,7 +138,7 @@ WHOLE = {
 OTHER_UNITS = (
     "%|°c|°f|degc|deg c|degf|deg f|celsius|degrees|hz|khz|hz2|digits|volt|volts|mv/v|ohm|ohms|hpa|"
     "psf|ksf|kgf/cm2|kg/cm2|mh2o|m h2o|mmh2o|cmh2o|microstrain|με|kn/m3|赫兹|摄氏度|"
-    "mv|kn|kg|tonnes|deg|rpm"
+    "tonnes|deg|rpm"
 )
 # Each spelling of a unit, after folding to lower case.
 UNITS = {
@@ -161,6 +161,6 @@ UNITS = {
     "weeks": "week|weeks|周",
     "psi": "psi",
     "mbar": "mbar",
-    "other": "min|month|months|year|years|yr|月|年|v|ma|pa|kgf|tf|°|rad|mrad|mm/m|m2|"
+    "other": "min|month|months|year|years|yr|月|年|v|mv|ma|pa|kn|kg|kgf|tf|°|rad|mrad|mm/m|"
     f"l/s|l/min|m3/h|m3/d|度|{OTHER_UNITS}",
 }

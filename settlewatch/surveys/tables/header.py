@@ -81,13 +81,15 @@ def _units_in(line: list[str]) -> dict[str, Heading]:
     """In a row of units, those that anywhere else could be names: "V", "Pa", "in"."""
     cells = [cell for cell in line if kind_of(cell) == Kind.TEXT]
     labelled = any(read_heading(cell).meanings == {"unit"} for cell in cells[:2])
-    units = {cell: read_heading(f"({cell})").unit for cell in cells}
+    # M3 is a plate, and V beside H is the vertical.
+    names = {cell for cell in cells if looks_like_name(cell) and (cell != "V" or "H" in cells)}
+    units = {cell: None if cell in names else read_heading(f"({cell})").unit for cell in cells}
     if not labelled and 2 * sum(bool(units[cell]) for cell in cells) <= len(cells):
         return {}
     found = {}
     for cell, unit in units.items():
         own = read_heading(cell)
-        if not (own.unit or own.meanings) and (unit or (labelled and not looks_like_name(cell))):
+        if not (own.unit or own.meanings) and (unit or (labelled and cell not in names)):
             meanings = frozenset({"other"} if unit in (None, "other") else ())
             found[cell] = Heading(own.text, meanings, unit or "other")
     return found

@@ -23,6 +23,7 @@ METRES = {
 KILOPASCALS = {"kPa": 1.0, "MPa": 1000.0, "bar": 100.0, "mmHg": 0.133322, "t/m2": 9.80665}
 KILOPASCALS |= {"psi": 6.894757, "mbar": 0.1}
 _LENGTHS = ("settlement", "level", "fill", "ground")
+_NO_CAPTION = r"[:：]|\d ?(mm|%|°)|\(V\)"
 _AXIS = r"[xyen]|east|north|este|norte|leste|oost|noord|东|北"
 _COORDINATES = r"co-?ord\w*|coörd\w*|eastings?|northings?|[横纵平]?面?(?:坐标|座標)|좌표"
 _LEAST_GRID_COORDINATE = 100_000  # in m; above any settlement, and nearly any level in mm
@@ -50,8 +51,8 @@ def other_unit_in(title: Title, source: Source, captions: bool = False) -> str:
     texts = [f"({value})" for label, value in pairs if read_heading(label).role == "unit"]
     if captions:
         lines = [line for outer in title.chain() for line in outer.lines]
-        # "Alarm rate 10 mm/d" is a note.
-        texts += [t for t in (*lines, source.sheet) if not re.search(r"[:：]|\d ?(mm|%|°)", t)]
+        # "Alarm rate 10 mm/d" is a note, and "Area (V)" is the fifth.
+        texts += [t for t in (*lines, source.sheet) if not re.search(_NO_CAPTION, t)]
     known = (None, "d", "h", "weeks", *METRES, *KILOPASCALS)
     return next((text for text in texts if read_heading(text).unit not in known), "")
 
@@ -104,8 +105,10 @@ def _coordinates_in(column: Column, title: Title, claim: Claim | None, source: S
     """The sheet's name or the caption, if it says that the cells are eastings or northings."""
     if column.heading.unit not in (None, "m") or (claim and claim.text in title.lines):
         return ""
-    numbers = [typed.with_point or 0 for typed in map(spelled_number, column.sample[:5]) if typed]
-    least = min(map(abs, numbers), default=0)
+    cells = [cell for cell in column.sample[:5] if "9999" not in cell]  # not a code for no data
+    numbers = [typed.with_point or 0 for typed in map(spelled_number, cells) if typed]
+    is_said = source.options.quantity or (claim and claim.text != source.stem)
+    least = 0 if is_said else min(map(abs, numbers), default=0)
     for text in filter(None, (source.sheet, *title.lines, source.stem)):
         rest, said = re.subn(_COORDINATES, "", text.lower())
         rest = re.sub(r"\(m\)|[\s_()-]", "", rest)
@@ -113,8 +116,7 @@ def _coordinates_in(column: Column, title: Title, claim: Claim | None, source: S
         is_axis = re.fullmatch(_AXIS, rest) and (said or least > _LEAST_GRID_COORDINATE / 10)
         if is_axis or (said and not rest):
             return text
-    is_said = source.options.quantity or (claim and claim.text != source.stem)
-    return column.heading.text if least > _LEAST_GRID_COORDINATE and not is_said else ""
+    return column.heading.text if least > _LEAST_GRID_COORDINATE else ""
 
 
 def _claim(title: Title, source: Source) -> Claim | None:

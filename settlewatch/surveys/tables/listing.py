@@ -8,6 +8,7 @@ import numpy as np
 from settlewatch.errors import SurveyError
 from settlewatch.names import tidy_name
 from settlewatch.surveys.headings import READINGS, TIMES, Heading, looks_like_name, read_heading
+from settlewatch.surveys.remarks import is_error
 from settlewatch.surveys.seen_names import names_in_rows
 from settlewatch.surveys.source import Source
 from settlewatch.surveys.survey import Listed
@@ -15,11 +16,11 @@ from settlewatch.surveys.tables.blocks import Block
 from settlewatch.surveys.tables.column import Column
 from settlewatch.surveys.tables.grid import Grid, Indices, Kind, Mask, kind_of
 from settlewatch.surveys.tables.header import header_rows, read_header
-from settlewatch.surveys.tables.implied import implied_quantity
+from settlewatch.surveys.tables.implied import METRES, implied_quantity
 from settlewatch.surveys.tables.keys import Times
 from settlewatch.surveys.tables.layout import Layout
 from settlewatch.surveys.tables.quantities import Series
-from settlewatch.surveys.tables.title import Title, plate_of, sheet_plate
+from settlewatch.surveys.tables.title import Title, claim_in, plate_of, sheet_plate
 
 _MOST_FORMS = 2000  # on one sheet
 _TITLE_ROWS = 12
@@ -90,6 +91,23 @@ def plates_on_blank_forms(grid: Grid, blocks: list[Block], source: Source) -> li
     return listed
 
 
+def plates_of_refused_table(
+    grid: Grid, block: Block, layout: Layout, source: Source
+) -> list[Listed]:
+    """The plates of a table that was not read, unless it is another instrument's."""
+    claims = [*block.title.claims, claim_in(source.sheet)]
+    numbers = [c.heading for c in layout.values if c.holds == Kind.NUMBER]
+    own = {h for h in numbers if h.unit in (None, "rate", *METRES) and "foreign" not in h.meanings}
+    is_foreign = not own or any(claim and claim.role == "other" for claim in claims)
+    if is_foreign and not any(heading.role in READINGS for heading in numbers):
+        return []
+    names = [column.plate for column in layout.values if column.heading in own]
+    if key := layout.keys.get("plate"):
+        names = grid.distinct(grid.codes[block.rows, key.index])[0]
+    worded = not any(map(looks_like_name, names))
+    return [Listed(name) for name in map(tidy_name, names) if _is_name(name, worded)]
+
+
 def plates_on_refused_sheet(grid: Grid, source: Source) -> list[Listed]:
     """What look like plates' names, on a sheet that could not be read."""
     names = names_in_rows(map(grid.row, range(len(grid.codes))), source.options)
@@ -155,6 +173,10 @@ def _row_dates(grid: Grid, form: Block, source: Source) -> list[datetime | None]
 
 def _is_name(text: str, worded: bool) -> bool:
     """`worded` if the table's other plates have names such as "North"."""
-    if kind_of(text) in (Kind.BLANK, Kind.DATE, Kind.DASH, Kind.KEY) or ":" in text:
+    if (
+        kind_of(text) in (Kind.BLANK, Kind.DATE, Kind.DASH, Kind.KEY)
+        or ":" in text
+        or is_error(text)
+    ):
         return False
     return looks_like_name(text) or (worded and len(text) <= 16 and text.count(" ") <= 1)

@@ -21,6 +21,7 @@ from settlewatch.surveys.tables.grid import Grid, Kind
 from settlewatch.surveys.tables.headerless import ZBASE, likely_columns, named_block, zbase_block
 from settlewatch.surveys.tables.layout import layouts
 from settlewatch.surveys.tables.listing import (
+    plates_of_refused_table,
     plates_on_blank_forms,
     plates_on_form,
     plates_on_refused_sheet,
@@ -153,6 +154,8 @@ def _sheet(grid: Grid, source: Source) -> _Found:
         if numbers.max() > 1:  # a cover may have a number too, but no column of them
             reason = tr("No table of settlement, levels or loads was found on the sheet.")
             found.unread.append(Unread(source.sheet, "", reason))
+            if source.is_plate and isinstance(found.errors[0][1], _NoTable):
+                found.listed += plates_on_refused_sheet(grid, source)
     return found
 
 
@@ -213,6 +216,7 @@ def _tables(grid: Grid, blocks: list[Block], source: Source, export: Export) -> 
                 found.parts.append(melt(grid, block, layout, source, export))
             except SurveyError as error:
                 found.errors.append((source.sheet, error))
+                found.listed += plates_of_refused_table(grid, block, layout, source)
     return found
 
 

@@ -31,6 +31,8 @@ def listed(survey):
         (f"Plate: SP-3\n{ONE}\nPlate: SP-1\n{ONE}{SP1}", None),
         (f"{HEADER}SP-3,2024-03-01,\n", FIRST),
         ("Date,SP-3 (mm)\n", None),
+        (workbook({"A": HEADER + LONG, "B": f"plate,date,zz,yy\nSP-3,{FIRST},3,4"}), None),
+        (workbook({"A": HEADER + LONG, "Rates": f"Date,SP-1,SP-3\n{FIRST},3,4"}), None),
         ("TOA5,Quay\nTIMESTAMP,SP-3,PZ1\nTS,mm,kPa\n,Smp,Smp\n", None),
         (workbook({"SP-1": ONE + SP1, "SP-3": "", "Sheet3": ""}), None),
         (workbook({"SP-1": ONE + SP1, "SP-3": ONE + FIRST, "VG-1": "Date,Vacuum"}), FIRST),
@@ -43,6 +45,11 @@ def listed(survey):
 )
 def test_a_plate_with_no_reading_is_listed(tmp_path, content, first):
     assert listed(read(tmp_path, content)) == [("SP-3", first)]
+
+
+def test_a_sheet_with_no_header_lists_the_plates_that_the_project_claims(tmp_path):
+    book = workbook({"A": HEADER + LONG, "B": f"SP-3,{FIRST},3\nBM1,{FIRST},4"})
+    assert listed(read(tmp_path, book, is_plate=lambda name: "SP" in name)) == [("SP-3", None)]
 
 
 def test_a_header_alone_lists_the_plate_that_the_file_is_named_for(tmp_path):
@@ -59,8 +66,10 @@ def test_a_header_alone_lists_the_plate_that_the_file_is_named_for(tmp_path):
         "zone,date,fill_m\nA5,2024-03-01,2\nA6,2024-03-01,\n",
         "plate,date,level_m,vacuum_kpa\nSP-1,2024-03-01,3.1,\nVG-1,2024-03-01,,85\n",
         workbook({"March": f"{HEADER}{LONG}SP-3,{FIRST},", "April": f"{HEADER}SP-3,2024-04-01,4"}),
+        workbook({"A": HEADER + LONG, "Pore pressure": f"Date,U1,U2\n{FIRST},3,4"}),
+        workbook({"A": HEADER + LONG, "B": f"Date,PZ1 (kPa),T1 (°C)\n{FIRST},3,4"}),
     ],
-    ids=["all read", "zones", "gauge", "read on another sheet"],
+    ids=["all read", "zones", "gauge", "read on another sheet", "piezometers", "other units"],
 )
 def test_gauges_zones_and_plates_that_were_read_are_not_listed(tmp_path, content):
     assert read(tmp_path, content).listed == ()

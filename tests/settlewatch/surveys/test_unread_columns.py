@@ -155,6 +155,13 @@ def test_a_sheet_of_coordinates_is_neither_blamed_nor_read(tmp_path, name, value
     assert (set(survey.readings["level_m"]), survey.rejects, survey.unread) == ({20.98}, (), ())
 
 
+@pytest.mark.parametrize("above", ["", ",Settlement,Settlement,Settlement\n", "Area (V)\n"])
+@pytest.mark.parametrize("names", ["M1,M2,M3", "KN,MV,PA"])
+def test_plates_named_like_units_are_plates(tmp_path, names, above):
+    survey = read(tmp_path, f"{above}Date,{names}\n2024-03-01,0,5,999999\n", unit="mm")
+    assert list(survey.readings["plate"]) == names.split(",")
+
+
 def test_a_sheet_named_for_a_zone_is_not_taken_for_coordinates(tmp_path):
     book = workbook({"North": "Date,SP-1,SP-2\n" + WIDE})
     assert values(read(tmp_path, book, unit="mm")) == RECORD
