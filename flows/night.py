@@ -7,6 +7,7 @@ from typing import Any
 
 from flows.runtime.run_log import log_night
 from tasks.notify.announce import leave_artifact
+from tasks.notify.heartbeat import heartbeat
 from tasks.publish.nights import Published
 from tasks.report.step import Reported
 
@@ -33,10 +34,14 @@ class Night:
 
 
 def sum_up(published: Published, undelivered: list[str], reported: Reported) -> Night:
-    """Sum the night up for the caller, the Prefect UI and the project's log."""
+    """Sum the night up for the caller, the heartbeat, the Prefect UI and the project's log."""
     results, project = published.results, published.results.inputs.project
     zones, checks = results.tables["zones"].to_pylist(), results.tables["rejects"]["check"]
-    problems = [*results.inputs.refusals, *published.problems, *undelivered, *reported.problems]
+    faults = [*published.problems, *undelivered, *reported.problems]
+    # A refused survey file has its own alert, and is no fault of the run.
+    if published.alerts.live and not faults:
+        faults = heartbeat(project)
+    problems = [*results.inputs.refusals, *faults]
     leave_artifact(project, zones, results.night)
     log_night(project.folder, results.night, zones, problems)
     return Night(

@@ -8,6 +8,7 @@ from typing import Annotated, Literal
 from cyclopts import Parameter
 
 from settlewatch.errors import InputError, SettlewatchError
+from settlewatch.language import speaking, tr
 from settlewatch_app.cli.outcome import DONE, FAILED
 from settlewatch_app.cli.output import Format, note, print_rows
 from settlewatch_app.cli.summary import print_verdicts
@@ -35,11 +36,12 @@ def status(project: Path, /, *, format: Format = "table") -> None:
     night = latest_night(store)
     zones = store.read_night("zones", night).to_pylist()
     if format == "table":
-        print_verdicts(loaded.name, night, zones)
+        print_verdicts(loaded.name, night, zones, loaded.settings.language)
     else:
         print_rows(zones, format)
     if (age_days := (loaded.today() - night).days) > 1:
-        note(f"These verdicts are {age_days} days old.")
+        with speaking(loaded.settings.language):
+            note(tr("These verdicts are {days} days old.", days=age_days))
 
 
 def export(
@@ -71,7 +73,6 @@ def export(
 def test_alert(project: Path, /) -> int:
     """Send a test message to each of the project's alert channels."""
     from config.project import load_project
-    from settlewatch.language import speaking, tr
     from tasks.notify.channel import ChannelError, Message, send
 
     loaded = load_project(project)
@@ -83,14 +84,14 @@ def test_alert(project: Path, /) -> int:
     with speaking(loaded.settings.language):
         title = tr("{site}: test message", site=loaded.name)
         message = Message(title, tr("Settlewatch can reach you here. No action is needed."))
-    outcome = DONE
-    for name, channel in channels.items():
-        try:
-            send(channel, [message], lambda _: None)
-            print(f"{name}: sent")
-        except ChannelError as error:
-            note(str(error))
-            outcome = FAILED
+        outcome = DONE
+        for name, channel in channels.items():
+            try:
+                send(channel, [message], lambda _: None)
+                print(tr("{channel}: sent", channel=name))
+            except ChannelError as error:
+                note(str(error))
+                outcome = FAILED
     return outcome
 
 
@@ -116,7 +117,8 @@ def backtest(project: Path, /, *, each: bool = False, format: Format = "table") 
         note(problem)
     trials = [trial for zone in site.zones for trial in backtest_zone(zone, site.today)]
     if not trials:
-        note("No zone has been under constant load for long enough to test a prediction.")
+        with speaking(loaded.settings.language):
+            note(tr("No zone has been under constant load for long enough to test a prediction."))
     print_rows([trial.row() for trial in trials] if each else summary(trials), format)
 
 
@@ -143,6 +145,7 @@ def surcharge(
     from settlewatch.names import name_key
     from settlewatch.verdict import Timeline
     from settlewatch.verdict.extras import surcharge_rows
+    from settlewatch.verdict.wording import status_name
 
     loaded = load_project(project)
     names = [z.name for z in loaded.settings.zones if not z.riprap]
@@ -151,14 +154,20 @@ def surcharge(
     from flows.nightly import read_site
 
     chosen = next(z for z in read_site(loaded).zones if name_key(z.name) == name_key(zone))
-    assessment = Timeline(chosen).assess(as_of or loaded.today())
-    if assessment.verdict.status not in ("preloading", "ready"):
-        raise SettlewatchError(
-            f"Zone {chosen.name} is {assessment.verdict.status}. {assessment.verdict.reason}"
-        )
-    rows = surcharge_rows(assessment.standings, extra_kpa, start or assessment.night)
-    print_rows([{"zone": chosen.name} | row for row in rows], format)
-    if rows[-1]["plate"] is None:
-        note("The last row is the zone. Stability under the extra load is not checked.")
-    else:
-        note("The zone has no estimate until every plate has one.")
+    with speaking(loaded.settings.language):
+        assessment = Timeline(chosen).assess(as_of or loaded.today())
+        if assessment.verdict.status not in ("preloading", "ready"):
+            raise SettlewatchError(
+                tr(
+                    "Zone {zone} is {status}. {reason}",
+                    zone=chosen.name,
+                    status=status_name(assessment.verdict.status),
+                    reason=assessment.verdict.reason,
+                )
+            )
+        rows = surcharge_rows(assessment.standings, extra_kpa, start or assessment.night)
+        print_rows([{"zone": chosen.name} | row for row in rows], format)
+        if rows[-1]["plate"] is None:
+            note(tr("The last row is the zone. Stability under the extra load is not checked."))
+        else:
+            note(tr("The zone has no estimate until every plate has one."))

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 from cyclopts import Parameter
 
 from settlewatch.errors import InputError
+from settlewatch.language import speaking, tr
 from settlewatch_app.cli.outcome import DONE, PUBLISHED_WITH_PROBLEMS, attempt, worst
 from settlewatch_app.cli.output import Format, note, print_rows
 from settlewatch_app.cli.summary import print_verdicts
@@ -45,12 +46,13 @@ def run(projects: Projects, /, *, as_of: date | None = None, dask: Dask = None) 
         from flows.nightly import nightly
 
         night = nightly(project.folder, as_of, dask)
-        print_verdicts(night.project, night.as_of, night.zones)
+        print_verdicts(night.project, night.as_of, night.zones, project.settings.language)
         if not night.live:
-            note("A later night has been run, so this one's alerts are recorded but not sent.")
-        print(f"New alerts: {len(night.alerts)}. Rejected rows: {night.rejected_rows}.")
+            note(tr("A later night has been run, so this one's alerts are recorded but not sent."))
+        counts = {"alerts": len(night.alerts), "rows": night.rejected_rows}
+        print(tr("New alerts: {alerts}. Rejected rows: {rows}.", **counts))
         if night.report:
-            print(f"Report: {night.report}")
+            print(tr("Report: {file}", file=night.report))
         return _status(night.problems)
 
     return _for_each(projects, run_one, "run")
@@ -84,9 +86,16 @@ def backfill(
         from flows.backfill import backfill as flow
 
         done = flow(project.folder, start, end, every, force, dask, progress=True)
-        note(f"{done.project}: {done.computed} of {done.nights} nights needed working out.")
+        note(
+            tr(
+                "{site}: {count} of {nights} nights needed working out.",
+                site=done.project,
+                count=done.computed,
+                nights=done.nights,
+            )
+        )
         for zone, night in done.first_ready.items():
-            shown = night or ("not yet" if format == "table" else None)
+            shown = night or (tr("not yet") if format == "table" else None)
             rows.append({"project": done.project, "zone": zone, "first_ready_date": shown})
         return _status(done.problems)
 
@@ -117,8 +126,11 @@ def serve(
 
         deployments = [schedule.deployment_of(project, cron, dask) for project in loaded]
         for project in loaded:
-            note(f'{project.name} runs at "{cron}", {project.timezone} time.')
-        note(f"The Prefect UI is at {address}. Stop with Ctrl-C.")
+            with speaking(project.settings.language):
+                when = {"cron": cron, "timezone": project.timezone}
+                note(tr('{site} runs at "{cron}", {timezone} time.', site=project.name, **when))
+        with speaking(loaded[0].settings.language):
+            note(tr("The Prefect UI is at {address}. Stop with Ctrl-C.", address=address))
         schedule.serve(deployments)
     return worst(statuses)
 
@@ -135,7 +147,7 @@ def _for_each(folders: Sequence[Path], work: Callable[["Project"], int], command
 
         @cache
         def start_prefect() -> None:
-            note("Starting Prefect. This takes some seconds, and longer the first time.")
+            note(tr("Starting Prefect. This takes some seconds, and longer the first time."))
             stack.enter_context(prefect_api(*_SLOW_IMPORTS))
 
         def one(folder: Path) -> int:
@@ -144,8 +156,9 @@ def _for_each(folders: Sequence[Path], work: Callable[["Project"], int], command
                 # Before the slow start, so that these mistakes show at once.
                 project = load_project(folder)
                 Store(folder).check_format()
-                start_prefect()
-                return work(project)
+                with speaking(project.settings.language):
+                    start_prefect()
+                    return work(project)
 
         return worst([attempt(partial(one, project_folder(folder))) for folder in folders])
 

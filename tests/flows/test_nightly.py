@@ -1,6 +1,7 @@
 import json
 import time
 from datetime import date, timedelta
+from itertools import chain, pairwise
 
 import pandas as pd
 import pyarrow.parquet as pq
@@ -10,6 +11,7 @@ from prefect.client.orchestration import get_client
 from data.example import write_example
 from flows.nightly import nightly
 from schemas.tables import TABLES
+from tests.servers import webhook
 from tests.sites import PROJECT, day, plate_rows, table, write_project, zone_rows
 
 pytestmark = pytest.mark.usefixtures("prefect_url")
@@ -47,28 +49,55 @@ def test_the_example_gives_the_same_figures_on_any_date(tmp_path):
         assert first == pytest.approx(second)
 
 
-def test_each_plate_and_method_is_a_named_task_and_the_verdicts_an_artifact(tmp_path):
+def test_a_night_is_a_graph_of_named_tasks_that_log_their_counts(tmp_path):
     write_project(tmp_path / "north-yard")
     nightly(tmp_path / "north-yard", day(240))
     methods = ("hyperbolic", "three_point", "asaoka")
-    wanted = {f"{method} A-{n}" for method in methods for n in (1, 2, 3)} | {
-        "forecast A",
-        "ingest",
-        "publish",
+    fits = ["forecast A", *(f"{method} A-{n}" for method in methods for n in (1, 2, 3))]
+    wanted = {
+        *pairwise(["ingest", "validate", "sort into zones", "split into batches", "clean A"]),
+        *(edge for fit in fits for edge in pairwise(["clean A", fit, "assess A"])),
+        *pairwise(["assess A", "tabulate", "raise alerts", "publish", "notify"]),
+        ("publish", "report"),
     }
+    steps = {name for edge in wanted for name in edge}
     with get_client(sync_client=True) as client:
         (run,) = [r for r in client.read_flow_runs() if r.name == f"nightly north-yard {day(240)}"]
-        query = {"flow_runs": {"id": {"any_": [str(run.id)]}}}
-        for _ in range(120):  # the server records task runs in the background
-            names = {
-                t["name"] for t in client.request("POST", "/task_runs/filter", json=query).json()
+        ours = {"any_": [str(run.id)]}
+        for _ in range(120):  # the server records task runs and logs in the background
+            query = {"flow_runs": {"id": ours}}
+            tasks = client.request("POST", "/task_runs/filter", json=query).json()
+            names = {task["id"]: task["name"] for task in tasks}
+            logs = client.request("POST", "/logs/filter", json={"logs": {"flow_run_id": ours}})
+            counts = {
+                names.get(log["task_run_id"]): log["message"]
+                for log in logs.json()
+                if ": " in log["message"]
             }
-            if wanted <= names:
+            if steps <= set(counts):
                 break
             time.sleep(0.5)
         (artifact,) = [a for a in client.read_artifacts() if a.flow_run_id == run.id]
-    assert wanted <= names
+    assert steps <= set(counts)
+    assert counts["clean A"].startswith("plates: 3, readings: 183")
+    inputs = ((task, source) for task in tasks for source in chain(*task["task_inputs"].values()))
+    assert wanted <= {(names[source["id"]], task["name"]) for task, source in inputs}
     assert json.loads(artifact.data)[0]["status"] == "ready"
+
+
+def test_a_good_night_is_logged_calls_the_heartbeat_and_is_summed_up_in_chinese(
+    tmp_path, cli, monkeypatch
+):
+    write_project(tmp_path, toml='language = "zh"\nheartbeat_url_env = "BEAT"' + PROJECT)
+    with webhook() as monitor:
+        monkeypatch.setenv("BEAT", monitor.url.replace("json://", "http://"))
+        result = cli("run", tmp_path, "--as-of", day(240))
+        assert (result.status, monitor.requests) == (0, 1)
+        monkeypatch.setattr("tasks.report.step.render_page", lambda _: 1 / 0)
+        assert (cli("run", tmp_path, "--as-of", day(241)).status, monitor.requests) == (3, 1)
+    assert "A  可卸载" in result.out
+    assert "新提醒：1" in result.out
+    assert f"night of {day(240)}: A ready" in (tmp_path / "settlewatch.log").read_text("utf-8")
 
 
 def test_running_a_night_again_gives_the_same_tables_and_no_second_alert(tmp_path):
