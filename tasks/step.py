@@ -2,14 +2,15 @@
 
 import errno
 from collections.abc import Callable
+from datetime import date
 from typing import Any, Concatenate, ParamSpec, TypeVar, cast
 
 from prefect import Task, get_run_logger
 from prefect.cache_policies import NO_CACHE
 from prefect.client.schemas.objects import State
-from prefect.context import FlowRunContext
+from prefect.context import FlowRunContext, TaskRunContext
 from prefect.futures import PrefectFuture
-from prefect.utilities.annotations import opaque
+from prefect.utilities.annotations import opaque, quote
 
 from tasks.memory import release_memory
 
@@ -86,14 +87,16 @@ def in_flow() -> bool:
 
 
 def log_counts(**counts: object) -> None:
-    """Write a line such as "plates: 12, flagged readings: 3" in the running step's log."""
-    if in_flow():
+    """Log a line such as "clean A5 - plates: 12, flagged: 3". The UI's log names no tasks."""
+    if running := TaskRunContext.get():
         parts = (f"{name.replace('_', ' ')}: {count}" for name, count in counts.items())
-        get_run_logger().info("%s", ", ".join(parts))
+        get_run_logger().info("%s - %s", running.task_run.name, ", ".join(parts))
 
 
 def _unsearched(value: Any) -> Any:
     """Prefect would search every reading for futures. Unlike `quote`, `opaque` keeps the graph."""
+    if isinstance(value, date):
+        return quote(value)  # or any step that handed the night on would seem to precede this one
     if isinstance(value, list):
         return [_unsearched(item) for item in value]
     if isinstance(value, PrefectFuture):

@@ -79,9 +79,11 @@ def test_a_night_is_a_graph_of_named_tasks_that_log_their_counts(tmp_path):
             time.sleep(0.5)
         (artifact,) = [a for a in client.read_artifacts() if a.flow_run_id == run.id]
     assert steps <= set(counts)
-    assert counts["clean A"].startswith("plates: 3, readings: 183")
+    assert counts["clean A"].startswith("clean A - plates: 3, readings: 183")
     inputs = ((task, source) for task in tasks for source in chain(*task["task_inputs"].values()))
-    assert wanted <= {(names[source["id"]], task["name"]) for task, source in inputs}
+    edges = {(names[source["id"]], task["name"]) for task, source in inputs}
+    assert wanted <= edges
+    assert ("clean A", "tabulate") not in edges  # they only share the date
     assert json.loads(artifact.data)[0]["status"] == "ready"
 
 
