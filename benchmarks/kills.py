@@ -109,6 +109,7 @@ if __name__ == "__main__":
         os.environ["PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL"] = "CRITICAL"
         server = LocalServer()
         os.environ["PREFECT_API_URL"] = f"{server.address()}/api"
+        os.environ["PREFECT_API_AUTH_STRING"] = server.password
         for module in ("flows.nightly", "flows.backfill", "schemas.suites"):
             importlib.import_module(module)
         main(Path(scratch), int(sys.argv[1]) if sys.argv[1:] else 60)
