@@ -7,7 +7,7 @@ from functools import cache, lru_cache
 
 from settlewatch.names import tidy_name
 from settlewatch.surveys.dates import find_dates
-from settlewatch.surveys.vocabulary import OTHER_UNITS, UNITS, WHOLE
+from settlewatch.surveys.vocabulary import OTHER_UNITS, SHORT_UNITS, UNITS, WHOLE
 from settlewatch.surveys.words import find_words
 
 READINGS = ("settlement", "level", "rod_top")
@@ -183,7 +183,8 @@ def _unit_patterns() -> tuple[dict[str, str], list[re.Pattern[str]]]:
     def one_of(words: list[str]) -> str:
         return "|".join(map(re.escape, sorted(words, key=len, reverse=True)))
 
-    every = one_of(list(spellings))
+    short = SHORT_UNITS.split("|")
+    every = one_of([word for word in spellings if word not in short])
     plain = one_of([w for w, unit in spellings.items() if unit in ("mm", "cm", "m", "kPa", "ft")])
     unmistakable = one_of([*OTHER_UNITS.split("|"), "mpa", "psi", "mbar", "mmhg", "kn/m2"])
     patterns = [
@@ -196,6 +197,7 @@ def _unit_patterns() -> tuple[dict[str, str], list[re.Pattern[str]]]:
         rf"(?:^|[_/, ]|(?<=[^\x00-\u024f]))(?:in |en |em )?({plain})$",
         r"(?<![a-z0-9.-])(?<![0-9] )(mm|cm|kpa)(?![a-z0-9-])",
         r"(?<=[a-z]{4})[_/](d|h)$",
+        rf"[(\[]({one_of(short)})[)\]]$",
     ]
     return spellings, [re.compile(pattern) for pattern in patterns]
 

@@ -140,6 +140,8 @@ OTHER_UNITS = (
     "psf|ksf|kgf/cm2|kg/cm2|mh2o|m h2o|mmh2o|cmh2o|microstrain|με|kn/m3|赫兹|摄氏度|"
     "tonnes|deg|rpm"
 )
+# Not lengths either, but they may be part of a name, so they count only where no other unit does.
+SHORT_UNITS = "v|mv|ma|pa|kn|kg"
 # Each spelling of a unit, after folding to lower case.
 UNITS = {
     "mm": "mm|millimetre|millimetres|millimeter|millimeters|毫米|公厘",
@@ -161,6 +163,6 @@ UNITS = {
     "weeks": "week|weeks|周",
     "psi": "psi",
     "mbar": "mbar",
-    "other": "min|month|months|year|years|yr|月|年|v|mv|ma|pa|kn|kg|kgf|tf|°|rad|mrad|mm/m|"
+    "other": f"min|month|months|year|years|yr|月|年|{SHORT_UNITS}|kgf|tf|°|rad|mrad|mm/m|"
     f"l/s|l/min|m3/h|m3/d|度|{OTHER_UNITS}",
 }

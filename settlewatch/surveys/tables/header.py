@@ -79,7 +79,7 @@ def read_header(grid: Grid, rows: range, source: Source) -> list[Heading]:
 
 def _units_in(line: list[str]) -> dict[str, Heading]:
     """In a row of units, those that anywhere else could be names: "V", "Pa", "in"."""
-    cells = [cell for cell in line if kind_of(cell) == Kind.TEXT]
+    cells = [cell for cell in line if kind_of(cell) == Kind.TEXT and re.search(r"[\w°%]", cell)]
     labelled = any(read_heading(cell).meanings == {"unit"} for cell in cells[:2])
     # M3 is a plate, and V beside H is the vertical.
     names = {cell for cell in cells if looks_like_name(cell) and (cell != "V" or "H" in cells)}
@@ -101,6 +101,12 @@ def joined(parts: list[Heading], source: Source) -> Heading:
         parts = parts[:-1]  # the label of a row of units
     if len(parts) <= 1:
         return parts[0] if parts else Heading()
+    if parts[-1].unit in METRES:
+        # Above "mm", the V of "P1 (V)" is no unit.
+        parts = [
+            Heading(p.text, rest=p.text) if p.unit == "other" and looks_like_name(p.text) else p
+            for p in parts
+        ]
     upward = parts[::-1]
     names = [part.rest for part in parts if part.rest]
     # "K0+100" over "left" is one name; "Zone A" over "SP-1" is not.

@@ -103,7 +103,8 @@ def implied_quantity(column: Column, title: Title, source: Source) -> str:
 
 def _coordinates_in(column: Column, title: Title, claim: Claim | None, source: Source) -> str:
     """The sheet's name or the caption, if it says that the cells are eastings or northings."""
-    if column.heading.unit not in (None, "m") or (claim and claim.text in title.lines):
+    unit = column.heading.unit or stated_unit(title, source)
+    if unit not in (None, "m") or any(outer.claims for outer in title.chain()):
         return ""
     cells = [cell for cell in column.sample[:5] if "9999" not in cell]  # not a code for no data
     numbers = [typed.with_point or 0 for typed in map(spelled_number, cells) if typed]

@@ -162,6 +162,11 @@ def test_plates_named_like_units_are_plates(tmp_path, names, above):
     assert list(survey.readings["plate"]) == names.split(",")
 
 
+@pytest.mark.parametrize("header", ["Date,P1(V) (mm),P2(V) (mm)", "Date,P1(V),P2(V)\n,mm,mm"])
+def test_a_stated_length_outranks_a_letter_in_brackets(tmp_path, header):
+    assert set(read(tmp_path, f"{header}\n{WIDE}").readings["plate"]) == {"P1(V)", "P2(V)"}
+
+
 def test_a_sheet_named_for_a_zone_is_not_taken_for_coordinates(tmp_path):
     book = workbook({"North": "Date,SP-1,SP-2\n" + WIDE})
     assert values(read(tmp_path, book, unit="mm")) == RECORD
