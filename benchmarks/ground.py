@@ -1,20 +1,20 @@
 """Simulated preloading zones whose true settlement is known.
 
-Each plate stands on its own column of clay. Excess pore pressure u follows
+Each plate stands on its own column of clay, which benchmarks.clay consolidates. Units are m, kPa
+and days; settlement is in mm.
 
-    mv du/dt = d/dz (mv cv du/dz) - mv beta u + mv dq/dt,    beta = 8 ch / (F De²),
-
-by implicit finite differences: Terzaghi's vertical flow, with Hansbo's flow to smeared drains as a
-sink. Nothing here uses the forecast's curves. Units are m, kPa and days; settlement is in mm.
+A plain zone keeps exactly to the theory. A `realistic` one has the same site, loads and surveys,
+but settles in fits and swings with the seasons, as the real records do. Half of those also creep.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.linalg import solve_banded
+from scipy.signal import lfilter
 
-from settlewatch.days import Floats
+from benchmarks.clay import Clay, Isotaches, consolidate, consolidate_with_creep
+from settlewatch.days import DAYS_PER_YEAR, Floats
 
 GROUNDS = ("drains", "no drains", "two layers", "stiffening")
 CREEP = "creep"
@@ -30,6 +30,8 @@ class SimulatedZone:
     Attributes:
         ramps: (first day, last day, kPa) of each stage.
         final_mm: Immediate and primary settlement. Creep has no end, and is not in it.
+        primary_mm: The part of `true_mm` that is not creep. Over `final_mm` it is the true U.
+        soil: None unless the clay has isotache creep.
     """
 
     ground: str
@@ -40,6 +42,8 @@ class SimulatedZone:
     survey_days: Floats
     read_mm: Floats
     fill_m: Floats
+    primary_mm: Floats
+    soil: Isotaches | None
 
     @property
     def full_load_day(self) -> float:
@@ -50,53 +54,81 @@ class SimulatedZone:
         return np.array([np.interp(day, self.days, plate) for plate in self.true_mm])
 
 
-@dataclass(frozen=True)
-class _Clay:
-    """Properties by plate and cell. mv and cv are the values before loading."""
+def simulate_zone(
+    ground: str, seed: int, *, realistic: bool = False, unload: tuple[float, float] | None = None
+) -> SimulatedZone:
+    """Draw a site, a loading programme and a survey crew, and run them.
 
-    cell_m: Floats
-    mv_per_kpa: Floats
-    cv_m2_per_day: Floats
-    beta_per_day: Floats
-    drained_base: bool
-    # Only for clay that stiffens: strain goes with ln(stress), and k with stress^(-Cc/Ck).
-    initial_kpa: Floats | None = None
-    cc_over_ck: float = 1.0
-
-
-def simulate_zone(ground: str, seed: int) -> SimulatedZone:
-    """Draw a site, a loading programme and a survey crew, and run them."""
+    Args:
+        realistic: Add fits and seasonal swings, and isotache creep if `creeps(seed)`.
+        unload: The day on which load comes off, and the kPa that stay. Only for a zone with
+            isotache creep, since the other clays have no law for swelling.
+    """
     rng = np.random.default_rng([seed, (*GROUNDS, CREEP).index(ground)])
+    # A stream of its own, so that the site is the plain zone's.
+    extra = np.random.default_rng([seed, (*GROUNDS, CREEP).index(ground), 1])
     plates = int(rng.integers(4, 16))
     ramps = _draw_ramps(rng)
     load_kpa = sum(kpa for _, _, kpa in ramps)
     clay = _draw_clay(rng, ground, plates)
-    days = np.concatenate(
-        [
-            np.arange(0, ramps[-1][1] + 100, 0.5),
-            np.geomspace(100, _LAST_DAY, 400) + ramps[-1][1],
-            np.geomspace(1.1 * _LAST_DAY, 30_000, 20),
-        ]
-    )
+    soil = _draw_isotaches(extra) if realistic and creeps(seed) else None
+    days = _time_steps(ramps[-1][1])
+    if unload:
+        if soil is None:
+            raise ValueError("Only a realistic zone that creeps can be unloaded.")
+        days = np.union1d(days, unload[0] + np.append(0, np.geomspace(0.25, 300, 40)))
     applied_kpa = _applied_kpa(ramps, days)
-    share = _consolidate(clay, days, applied_kpa)
+    if unload:
+        applied_kpa[days > unload[0]] = unload[1]
+    pace = _draw_pace(extra, days, plates) if realistic else np.ones((plates, len(days)))
+    if soil:
+        if clay.initial_kpa is None:
+            clay = replace(clay, initial_kpa=_draw_initial_kpa(extra, clay.cell_m))
+        share, primary_share = consolidate_with_creep(clay, soil, days, applied_kpa, pace)
+    else:
+        share = primary_share = consolidate(clay, days, applied_kpa, pace)
     primary_mm = _log_uniform(rng, 250, 2500) * rng.lognormal(0, 0.25, (plates, 1))
     immediate = rng.uniform(0, 0.2) * rng.uniform(0.7, 1.3, (plates, 1))
-    true_mm = primary_mm * (share + immediate * applied_kpa / load_kpa)
+    # Immediate settlement is shear, which unloading does not undo.
+    placed = immediate * _applied_kpa(ramps, days) / load_kpa
+    true_mm = primary_mm * (share + placed)
     if ground == CREEP:
         true_mm += primary_mm * _creep(rng, days, share)
     survey_days = _draw_survey_days(rng)
-    surveyed_mm = np.array([np.interp(survey_days, days, plate) for plate in true_mm])
-    fill_m = _applied_kpa(ramps, survey_days) / FILL_KPA_PER_M
+    read_mm = np.array([np.interp(survey_days, days, plate) for plate in true_mm])
+    read_mm += _draw_noise_mm(rng, survey_days, plates)
+    if realistic:
+        read_mm += _draw_swing_mm(extra, survey_days, plates)
+    fill_m = (
+        np.interp(survey_days, days, applied_kpa) if unload else _applied_kpa(ramps, survey_days)
+    )
+    fill_m = fill_m / FILL_KPA_PER_M + rng.normal(0, 0.02, read_mm.shape)
     return SimulatedZone(
-        ground,
-        ramps,
-        days,
-        true_mm,
-        (primary_mm * (1 + immediate))[:, 0],
-        survey_days,
-        np.round(surveyed_mm + _draw_noise_mm(rng, survey_days, plates), 1),
-        np.round(np.maximum(fill_m + rng.normal(0, 0.02, surveyed_mm.shape), 0), 2),
+        ground=ground,
+        ramps=ramps,
+        days=days,
+        true_mm=true_mm,
+        final_mm=(primary_mm * (1 + immediate))[:, 0],
+        survey_days=survey_days,
+        read_mm=np.round(read_mm, 1),
+        fill_m=np.round(np.maximum(fill_m, 0), 2),
+        primary_mm=primary_mm * (primary_share + placed),
+        soil=soil,
+    )
+
+
+def creeps(seed: int) -> bool:
+    """Whether a realistic zone creeps. Seeds go in pairs, so that odd and even ones both do."""
+    return seed % 4 >= 2
+
+
+def _time_steps(full_load_day: float) -> Floats:
+    return np.concatenate(
+        [
+            np.arange(0, full_load_day + 100, 0.5),
+            np.geomspace(100, _LAST_DAY, 400) + full_load_day,
+            np.geomspace(1.1 * _LAST_DAY, 30_000, 20),
+        ]
     )
 
 
@@ -131,13 +163,14 @@ def _draw_drain_rate_per_day(rng: np.random.Generator) -> float:
             return rate
 
 
-def _draw_clay(rng: np.random.Generator, ground: str, plates: int) -> _Clay:
+def _draw_clay(rng: np.random.Generator, ground: str, plates: int) -> Clay:
     depth = (np.arange(_CELLS) + 0.5) / _CELLS
     ones = np.ones((plates, _CELLS))
     speed = rng.lognormal(0, rng.uniform(0.05, 0.25), (plates, 1)) * ones
     if rng.random() < 0.2:
         speed[0] /= rng.uniform(1.3, 2)  # A soft pocket, or drains that were badly installed.
     thickness_m = rng.uniform(6, 20)
+    cell_m = thickness_m / _CELLS * ones
     drained_base = bool(rng.random() < 0.5)
     mv, cv = ones, _log_uniform(rng, 0.7, 5) / 365 * speed
     beta = _draw_drain_rate_per_day(rng) * speed
@@ -153,42 +186,34 @@ def _draw_clay(rng: np.random.Generator, ground: str, plates: int) -> _Clay:
         cv = np.where(lower, cv / math.sqrt(ratio), cv)
         mv = np.where(lower, _log_uniform(rng, 0.5, 1.5), 1.0)
     elif ground == "stiffening":
-        initial_kpa = (rng.uniform(15, 40) + 5 * thickness_m * depth) * ones
+        initial_kpa = _draw_initial_kpa(rng, cell_m)
         cc_over_ck = rng.uniform(1.2, 2.0)
         beta, cv = 1.5 * beta, 1.5 * cv
-    cell_m = thickness_m / _CELLS * ones
-    return _Clay(cell_m, mv, cv, beta, drained_base, initial_kpa, cc_over_ck)
+    return Clay(cell_m, mv, cv, beta, drained_base, initial_kpa, cc_over_ck)
 
 
-def _consolidate(clay: _Clay, days: Floats, applied_kpa: Floats) -> Floats:
-    """The share of primary settlement reached, by plate and day."""
-    pore_kpa = np.zeros_like(clay.mv_per_kpa)
-    share = np.zeros((len(pore_kpa), len(days)))
-    for i in range(1, len(days)):
-        step_days = days[i] - days[i - 1]
-        mv, flow = clay.mv_per_kpa, clay.mv_per_kpa
-        if clay.initial_kpa is not None:
-            stress_ratio = 1 + (applied_kpa[i - 1] - pore_kpa) / clay.initial_kpa
-            mv = 1 / (clay.initial_kpa * stress_ratio)
-            flow = stress_ratio**-clay.cc_over_ck / clay.initial_kpa
-        k = flow * clay.cv_m2_per_day * step_days / clay.cell_m**2
-        below = np.zeros_like(k)
-        below[:, :-1] = 2 / (1 / k[:, :-1] + 1 / k[:, 1:])
-        diagonal = mv + flow * clay.beta_per_day * step_days + below
-        diagonal[:, 1:] += below[:, :-1]
-        diagonal[:, 0] += 2 * k[:, 0]
-        diagonal[:, -1] += 2 * k[:, -1] * clay.drained_base
-        stored = mv * (pore_kpa + applied_kpa[i] - applied_kpa[i - 1])
-        bands = np.array([-np.roll(below.ravel(), 1), diagonal.ravel(), -below.ravel()])
-        pore_kpa = solve_banded((1, 1), bands, stored.ravel(), check_finite=False).reshape(k.shape)
-        share[:, i] = _strain(clay, applied_kpa[i] - pore_kpa)
-    return share / _strain(clay, np.full_like(pore_kpa, applied_kpa[-1]))[:, None]
+def _draw_initial_kpa(rng: np.random.Generator, cell_m: Floats) -> Floats:
+    """The effective stress before loading: a crust's weight, and 5 kPa for each metre of clay."""
+    return rng.uniform(15, 40) + 5 * cell_m * (np.arange(_CELLS) + 0.5)
 
 
-def _strain(clay: _Clay, gained_kpa: Floats) -> Floats:
-    if clay.initial_kpa is None:
-        return np.asarray((clay.mv_per_kpa * gained_kpa).sum(axis=1))
-    return np.asarray(np.log1p(gained_kpa / clay.initial_kpa).sum(axis=1))
+def _draw_isotaches(rng: np.random.Generator) -> Isotaches:
+    """An inorganic clay, lightly overconsolidated."""
+    return Isotaches(rng.uniform(0.03, 0.05), rng.uniform(0.08, 0.2), rng.uniform(1.2, 1.5))
+
+
+def _draw_pace(rng: np.random.Generator, days: Floats, plates: int) -> Floats:
+    """Fits: drainage varies by 2 to 30% over 10 to 40 days, half of it over the whole zone."""
+    sd, carried = _log_uniform(rng, 0.02, 0.3), math.exp(-1 / rng.uniform(10, 40))
+    shocks = rng.normal(0, sd * math.sqrt((1 - carried**2) / 2), (plates + 1, _LAST_DAY))
+    daily = lfilter([1], [1, -carried], shocks[0] + shocks[1:])
+    return np.exp([np.interp(days, np.arange(_LAST_DAY), row, right=0) for row in daily])
+
+
+def _draw_swing_mm(rng: np.random.Generator, days: Floats, plates: int) -> Floats:
+    """The ground rises and falls with the seasons, by 1 to 20 mm from crest to trough."""
+    phase = 2 * np.pi * (days / DAYS_PER_YEAR + rng.random())
+    return _log_uniform(rng, 0.5, 10) * rng.uniform(0.7, 1.3, (plates, 1)) * np.sin(phase)
 
 
 def _creep(rng: np.random.Generator, days: Floats, share: Floats) -> Floats:
