@@ -5,6 +5,7 @@ In the order in which `fit.forecast_zone` uses them:
     window         the readings under constant load, averaged into a few points
     trend          whether the plate is slowing at all
     shapes, grid   the candidate curves, each a sum of exponentials on one grid of decay rates
+    creep          the secondary compression that is added to some of them
     covariance     how readings depart from a curve: survey noise, and error in the rate
     time_constant  the best time constant for each shape
     posterior      the probability of each curve, for one plate
@@ -15,7 +16,8 @@ In the order in which `fit.forecast_zone` uses them:
 Every tuned number is in `constants`.
 """
 
+from settlewatch.forecast.creep import CreepPrior
 from settlewatch.forecast.fit import fit_forecast, forecast_zone
 from settlewatch.forecast.result import Forecast, Interval
 
-__all__ = ["Forecast", "Interval", "fit_forecast", "forecast_zone"]
+__all__ = ["CreepPrior", "Forecast", "Interval", "fit_forecast", "forecast_zone"]

@@ -26,6 +26,9 @@ LEAST_GAIN_MM, LEAST_GAIN_SHARE = 10.0, 0.005
 LEAST_RATE_DROP = 0.02
 # A straight record is refused only if it scatters less than this. Otherwise a bend may be hidden.
 STRAIGHT_SCATTER_MM = 6.0
+# Nor is it refused if, at its latest rate, it would gain under this share of its settlement over
+# the length of the record. Such a plate is nearly finished, and creep is too slow to show a bend.
+NEARLY_FINISHED_SHARE = 0.05
 # It has stopped if it has gained under this share of its settlement in at least this long.
 STOPPED_SHARE, STOPPED_DAYS = 0.01, 45
 
@@ -34,15 +37,14 @@ STOPPED_SHARE, STOPPED_DAYS = 0.01, 45
 # The weight of each family of shapes: (summed over the lifts, starting at full load). Benchmarks.
 # More on the long-tailed families lowers U and lengthens the wait; less makes early calls.
 SHAPE_WEIGHTS = {
-    "exponential": (0.06, 0.03),
-    "drains": (0.16, 0.02),
-    "no_drains": (0.10, 0.01),
-    "two_layers": (0.22, 0.05),
-    "stiffening": (0.12, 0.09),
-    "slowing": (0.01, 0.04),
-    "hyperbola": (0.01, 0.05),
-    "creep": (0.01, 0.0),
-    "slow_start": (0.0, 0.02),
+    "exponential": (0.04, 0.02),
+    "drains": (0.13, 0.01),
+    "no_drains": (0.22, 0.01),
+    "two_layers": (0.21, 0.03),
+    "stiffening": (0.14, 0.05),
+    "slowing": (0.02, 0.02),
+    "hyperbola": (0.02, 0.07),
+    "slow_start": (0.0, 0.01),
 }
 # The slower of two layers: its share of the settlement, and how many times slower it is. A
 # judgement. A wider range lets a slower layer hide for longer, so lengthens the wait.
@@ -59,6 +61,26 @@ IMMEDIATE_SHARE, IMMEDIATE_SD = 0.08, 0.15
 # The chance that a plate was zeroed late, so that its earlier settlement says nothing. A judgement.
 # More has the effect of a larger IMMEDIATE_SD.
 LATE_ZERO_CHANCE = 0.2
+
+# ---- Creep
+
+# The chance that the readings hold creep: on any soil, and on one that is said to creep.
+# Judgements. More takes a long tail for creep rather than for a slow layer, which raises U.
+CREEP_CHANCE, STATED_CREEP_CHANCE = 0.5, 0.9
+# On any soil, creep per tenfold of time over the settlement is log-normal, 90% of it from 2.5 to
+# 25%. The median is inorganic clay's (see settlewatch.creep.soil); the width, a judgement, reaches
+# peat. Neither moves the real records' error by more than its noise.
+CREEP_MEDIAN, CREEP_LOG_SD = 0.08, 0.7
+# Its onset, in time constants. Benchmarks. Later leaves more of a tail to primary consolidation.
+CREEP_ONSET_TAUS = 0.5
+# The deviation of the log of future creep from the fitted. A judgement. More widens the residual.
+CREEP_FUTURE_SD = 0.2
+# Where the soil is not stated, creep is followed to a multiple of the load's present age: the first
+# figure times the odds that the readings hold creep, between the two. Judgements. More raises the
+# residual of such zones, and leaves U alone.
+CREEP_REACH = (3.0, 100.0)
+# Where it is stated and no design life is, creep is counted for this long. From Zhang 2025's site.
+DEFAULT_LIFE_YEARS = 50.0
 
 # ---- How readings depart from a curve
 
@@ -81,11 +103,12 @@ DEGREES_OF_FREEDOM = 6
 
 # ---- Error in the settlement to come, as standard deviations of its log
 
-# The least and the most. Judgements. They bound the width of the interval.
-LEAST_FUTURE_SD, MOST_FUTURE_SD = 0.02, 0.6
-# Ground that has strayed from every curve may stray further: by this many times its squared rate
-# error (benchmarks), up to a limit (a judgement). Less lets real readings out of the band.
-MODEL_SD_PER_RATE_VARIANCE, MOST_MODEL_SD = 64.0, 0.25
+# Real plates stray from every curve. The deviation is this many times the rate error, with this
+# much for each mm of noise (since fits pass for noise), up to a limit. Set on the real records.
+# Less lets real readings out of the band; more lengthens the wait.
+MODEL_SD_PER_RATE_ERROR, MODEL_SD_PER_NOISE_MM, MOST_MODEL_SD = 6.0, 0.06, 0.3
+# The most from all causes. A judgement. It bounds the interval of a very irregular plate.
+MOST_FUTURE_SD = 0.6
 # The most by which a recent departure is carried forward. A judgement. More follows jolts further.
 MOST_FUTURE_BIAS = 0.5
 
@@ -99,14 +122,12 @@ OTHER_GROUND_CHANCE = 0.03
 
 # ---- The cautious figure
 
-# The share of curves that may be worse, for 1, 2, 3 and more plates. Every plate must pass, so in a
-# zone one plate's luck matters less. Benchmarks. More shortens the wait and makes more early calls.
-RISK_BY_PLATES = (0.05, 0.05, 0.075, 0.125)
-# The most risk where the theory is less sure: on an irregular plate, and for a residual within a
-# design life, which holds creep. Benchmarks, with the same effect.
-GUARDED_RISK = 0.075
+# The share of curves that may be worse: the edge of the 90% interval, or a little inside it for a
+# regular plate among this many that must all pass. Benchmarks. More shortens the wait and makes
+# more early calls: 0.10 doubles them and saves about 10 days.
+RISK, ZONE_RISK, ZONE_PLATES = 0.05, 0.075, 3
 # A plate is regular up to this rate error, and wholly irregular at twice it. A judgement. Less
-# gives more plates the guarded risk.
+# gives more plates the lower risk.
 REGULAR_RATE_ERROR = 0.015
 # The most by which an expected date is put back for the readings to prove a limit met. A
 # judgement. It moves dates only, never a verdict.

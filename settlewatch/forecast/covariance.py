@@ -14,7 +14,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import eigh
+from scipy.linalg.lapack import dsygv
 
 from settlewatch.days import Floats
 from settlewatch.forecast import constants as c
@@ -57,17 +57,21 @@ class Covariance(NamedTuple):
 
     Attributes:
         to_components: Increments times this matrix are independent components.
+        to_increments: Its inverse.
         rate_variance_mm2: Each component's variance from the rate error. From noise it is 1.
         with_last_noise: Each component's covariance with the noise of the last reading.
         with_future: Its covariance with the relative error of the settlement to come.
         future_variance: The variance of that error.
+        rough_tau_days: The time constant of the rough fit that the rate error is a share of.
     """
 
     to_components: Floats
+    to_increments: Floats
     rate_variance_mm2: Floats
     with_last_noise: Floats
     with_future: Floats
     future_variance: float
+    rough_tau_days: float
 
     def precision(self, noise_mm: float, rate_error: float) -> Floats:
         """The weight of each component in least squares: one over its variance."""
@@ -103,21 +107,25 @@ def covariance_of(window: Window) -> Covariance:
     """The covariance of the increments between a window's points."""
     past = len(window.age_days) - 1
     ages = np.concatenate([window.age_days, window.age_days[-1] * _FUTURE_AGES])
-    expected_mm = _smooth_increments_mm(window, ages)
+    expected_mm, rough_tau_days = _rough_fit(window, ages)
     rate = _rate_correlation(ages, window.age_days[-1]) * (expected_mm * expected_mm[:, None])
     noise = _noise_correlation(window)
     noise = noise[1:] - noise[:-1]  # of each increment with each point
-    variance_mm2, to_components = eigh(
-        rate[:past, :past], noise[:, 1:] - noise[:, :-1], driver="gv", check_finite=False
-    )
+    increment_noise = noise[:, 1:] - noise[:, :-1]
+    # This is scipy.linalg.eigh(a, b), whose handling of arguments makes a whole fit 7% slower.
+    variance_mm2, to_components, status = dsygv(rate[:past, :past], increment_noise)
+    if status:
+        raise np.linalg.LinAlgError(f"LAPACK's dsygv failed with status {status}")
     future_mm = float(expected_mm[past:].sum())
     with_future = rate[past:].sum(axis=0) / future_mm
     return Covariance(
         to_components=to_components,
+        to_increments=to_components.T @ increment_noise,
         rate_variance_mm2=np.maximum(variance_mm2, 0),
         with_last_noise=noise[:, -1] @ to_components,
         with_future=with_future[:past] @ to_components,
         future_variance=float(with_future[past:].sum()) / future_mm,
+        rough_tau_days=rough_tau_days,
     )
 
 
@@ -141,8 +149,8 @@ def _rate_correlation(ages: Floats, last_age_days: float) -> Floats:
     return np.asarray(rate)
 
 
-def _smooth_increments_mm(window: Window, ages: Floats) -> Floats:
-    """The increments of a rough fit, (1 + t / 3 tau)^-3, of which the rate error is a share."""
+def _rough_fit(window: Window, ages: Floats) -> tuple[Floats, float]:
+    """The increments between `ages` of a rough fit, (1 + t / 3 tau)^-3, and its tau in days."""
     mm, past = window.settlement_mm, len(window.age_days) - 1
     root = 1 / (1 + _RATES_PER_DAY * (ages / 3))
     remaining = root * root * root
@@ -150,4 +158,4 @@ def _smooth_increments_mm(window: Window, ages: Floats) -> Floats:
     weighted = drops[:, :past] / (ages[1 : past + 1] - ages[:past])
     norm, match = (weighted * drops[:, :past]).sum(axis=1), weighted @ (mm[1:] - mm[:-1])
     best = (match * match / norm).argmax()
-    return np.asarray(drops[best] * abs(match[best] / norm[best]) + 1e-9)
+    return drops[best] * abs(match[best] / norm[best]) + 1e-9, math.exp(LOG_TAUS[best])

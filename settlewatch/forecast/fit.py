@@ -9,18 +9,17 @@ import numpy as np
 from settlewatch.days import Floats
 from settlewatch.errors import NoFit
 from settlewatch.forecast import grid
-from settlewatch.forecast.constants import GUARDED_RISK, RISK_BY_PLATES
-from settlewatch.forecast.ensemble import SIZE, Ensemble, draw_ensemble
+from settlewatch.forecast.constants import RISK, ZONE_PLATES, ZONE_RISK
+from settlewatch.forecast.creep import ANY_SOIL, CreepPrior
+from settlewatch.forecast.ensemble import draw_ensemble
 from settlewatch.forecast.pooling import shape_probabilities
 from settlewatch.forecast.posterior import Posterior, posterior_of
 from settlewatch.forecast.result import Forecast, interval
 from settlewatch.forecast.shapes import shapes
 from settlewatch.forecast.trend import check_slowing
-from settlewatch.forecast.window import Window, take_window
+from settlewatch.forecast.window import take_window
 from settlewatch.loading.history import LoadHistory
 from settlewatch.record import Record, as_days
-
-_EVERY_EIGHTH = slice(4, SIZE, 8)
 
 
 def fit_forecast(readings: Any, settlement_mm: Any = None, *, start: Any = None) -> Forecast:
@@ -28,16 +27,17 @@ def fit_forecast(readings: Any, settlement_mm: Any = None, *, start: Any = None)
 
     At an age t since full load, each candidate curve is
 
-        s(t) = s_final - A R(t / tau),    R(x) = sum of w_k exp(-r_k x),
+        s(t) = s_p - A R(t / tau) + C lg(1 + t / t_c),    R(x) = sum of w_k exp(-r_k x),
 
-    where R is one of about a hundred shapes from consolidation theory. A comes from generalised
-    least squares on the n increments d between readings, whose covariance C holds survey noise and
-    a relative error in the ground's rate. With chi² = (d - d_curve)' C⁻¹ (d - d_curve),
+    where R is a shape from consolidation theory, and C is creep, which some curves lack. A comes
+    from generalised least squares on the n increments d between readings, whose covariance V holds
+    survey noise and a relative error in the ground's rate. With e = d - d_curve, chi² = e' V⁻¹ e,
 
-        p(R, tau | readings) ∝ p(R) p(tau) p(A) (6 + chi²)^(-(n + 5) / 2).
+        p(R, C, tau | readings) ∝ p(R, C) p(tau) p(A) (6 + chi²)^(-(n + 5) / 2).
 
     Every figure is a percentile of 160 curves drawn from that posterior, without random numbers.
-    It holds while the load stays as it is. docs/theory.md gives each term.
+    They hold while the load stays as it is. U is of primary consolidation; the final settlement
+    and the residual leave out creep not yet seen in the readings. docs/theory.md gives each term.
 
     Args:
         readings: A Record, a pandas Series, or days or dates with `settlement_mm` beside them.
@@ -54,7 +54,7 @@ def fit_forecast(readings: Any, settlement_mm: Any = None, *, start: Any = None)
 
 
 def forecast_zone(
-    records: Sequence[Record], loads: Sequence[LoadHistory]
+    records: Sequence[Record], loads: Sequence[LoadHistory], creep: CreepPrior = ANY_SOIL
 ) -> list[Forecast | NoFit]:
     """Forecast each plate of a zone, or say why not. Records may begin before full load."""
     results: dict[int, Forecast | NoFit] = {}
@@ -63,12 +63,13 @@ def forecast_zone(
         try:
             window = take_window(record, load)
             slowing[i] = check_slowing(window)
-            posteriors[i] = posterior_of(window)
+            posteriors[i] = posterior_of(window, creep)
         except NoFit as failure:
             results[i] = NoFit(failure.status, failure.reason)  # a copy, with no stack frames
     if posteriors:
-        risk = RISK_BY_PLATES[: len(posteriors)][-1]
-        pooled = shape_probabilities(np.array([p.log_evidence for p in posteriors.values()]))
+        risk = ZONE_RISK if len(posteriors) >= ZONE_PLATES else RISK
+        log_evidence = np.array([posterior.log_evidence for posterior in posteriors.values()])
+        pooled = shape_probabilities(log_evidence, creep.log_shape_prior())
         for (i, posterior), probability in zip(posteriors.items(), pooled, strict=True):
             # Until a plate is seen to slow, its time constant is little more than the prior's.
             results[i] = _forecast(posterior, probability, risk=risk if slowing[i] else 0.0)
@@ -77,9 +78,12 @@ def forecast_zone(
 
 def _forecast(posterior: Posterior, shape_probability: Floats, risk: float) -> Forecast:
     window, scales = posterior.window, posterior.scales
-    risk -= scales.irregularity * max(risk - GUARDED_RISK, 0)
+    risk -= scales.irregularity * max(risk - RISK, 0)
     ensemble = draw_ensemble(posterior, shape_probability)
-    low_mm, final_mm, high_mm = interval(ensemble.now_mm + ensemble.remaining_mm)
+    finals_mm = ensemble.now_mm + ensemble.remaining_mm
+    if not posterior.creep_prior.stated:
+        finals_mm += ensemble.future_creep.between_mm(ensemble.age_days, math.inf)
+    low_mm, final_mm, high_mm = interval(finals_mm)
     measured_mm = float(window.settlement_mm[-1])
     final_mm = max(final_mm, measured_mm)
     log_tau = grid.LOG_TAUS[0] - grid.LOG_STEP * interval(ensemble.tau_index).mid
@@ -88,12 +92,13 @@ def _forecast(posterior: Posterior, shape_probability: Floats, risk: float) -> F
         final_low_mm=min(max(low_mm, measured_mm - 3 * scales.noise_mm), final_mm),
         final_high_mm=max(high_mm, final_mm),
         now_mm=interval(ensemble.now_mm).mid,
-        r_squared=_r_squared(window, ensemble),
+        r_squared=posterior.r_squared(shape_probability),
         start_day=window.start_day,
         end_day=window.end_day,
         parameters={
             "likeliest_shape": shapes().family[shape_probability.argmax()],
             "time_constant_days": round(math.exp(log_tau), 1),
+            "creep_chance_pct": round(100 * float(shape_probability @ shapes().creeps)),
             "noise_mm": round(scales.noise_mm, 2),
             "wander_pct": round(100 * scales.rate_error, 1),
             "risk_pct": round(100 * risk, 1),
@@ -101,13 +106,6 @@ def _forecast(posterior: Posterior, shape_probability: Floats, risk: float) -> F
         full_load_day=window.full_load_day,
         noise_mm=scales.noise_mm,
         risk=risk,
+        includes_creep=posterior.creep_prior.stated,
         ensemble=ensemble,
     )
-
-
-def _r_squared(window: Window, ensemble: Ensemble) -> float:
-    """R² of the ensemble's mean curve through the window's points."""
-    mm, modes_mm = window.settlement_mm, ensemble.modes_mm(_EVERY_EIGHTH)
-    misfit_mm = mm + modes_mm.sum(axis=0) @ grid.decay(window.age_days) / len(modes_mm)
-    misfit_mm, centred_mm = misfit_mm - misfit_mm.sum() / len(mm), mm - mm.sum() / len(mm)
-    return max(0.0, 1 - float(misfit_mm @ misfit_mm / (centred_mm @ centred_mm + 1e-12)))

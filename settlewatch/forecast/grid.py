@@ -16,8 +16,8 @@ from settlewatch.days import Floats
 
 Indices = NDArray[np.intp]
 LOG_STEP = 0.3
-# The time constants that are tried, from 4,000 days down to 3.
-LOG_TAUS = math.log(4000) - LOG_STEP * np.arange(25)
+# The time constants that are tried, from 2,200 days down to 4.
+LOG_TAUS = math.log(2200) - LOG_STEP * np.arange(22)
 LAST_TAU_INDEX = len(LOG_TAUS) - 1
 # A shape has a mode at the rate 1 / tau, and this many slower and faster ones.
 _SLOWER, _FASTER = 22, 17
@@ -74,8 +74,8 @@ def _nearest_four(table: Floats, shape: Indices, tau_index: Floats) -> tuple[Flo
     """The powers 0 to 3 of each index's offset from its node, and the table's rows around it."""
     node = np.minimum(np.maximum(tau_index.astype(np.intp), 1), LAST_TAU_INDEX - 2)
     rows = (shape * len(LOG_TAUS) + node)[:, None] + _NEAR
-    powers = np.ones((4, len(tau_index)))
-    powers[1] = tau_index - node
+    powers = np.empty((4, len(tau_index)))
+    powers[0], powers[1] = 1, tau_index - node
     powers[2] = powers[1] * powers[1]
     powers[3] = powers[2] * powers[1]
     return powers.T, table.reshape(-1, table.shape[2]).take(rows, axis=0)

@@ -5,16 +5,14 @@ import numpy as np
 from settlewatch.days import Floats
 from settlewatch.forecast.constants import OTHER_GROUND_CHANCE, PLATE_CORRELATION
 from settlewatch.forecast.covariance import normalised
-from settlewatch.forecast.shapes import shapes
 
 
-def shape_probabilities(log_evidence: Floats) -> Floats:
+def shape_probabilities(log_evidence: Floats, log_prior: Floats) -> Floats:
     """Each plate's probability of each shape, from every plate's evidence. A row is a plate.
 
     A plate has the zone's shape, or with a small chance one of its own. The plates' evidence on
     the zone's shape is discounted by the design effect, 1 + (n - 1) * correlation.
     """
-    log_prior = shapes().log_prior
     alone = normalised(log_prior + log_evidence)
     if len(alone) == 1:
         return alone

@@ -1,6 +1,6 @@
 """The probability of every shape and time constant, given one plate's readings.
 
-Each shape is tried at six time constants across the uncertainty of its best one. Each such pair
+Each shape is tried at four time constants across the uncertainty of its best one. Each such pair
 is a "candidate", whose amplitude is solved by generalised least squares.
 """
 
@@ -13,32 +13,37 @@ from settlewatch.days import Floats
 from settlewatch.forecast import constants as c
 from settlewatch.forecast import grid, time_constant
 from settlewatch.forecast.covariance import Covariance, ErrorScales, covariance_of
+from settlewatch.forecast.creep import Creep, CreepPrior, creep_of_shapes
 from settlewatch.forecast.shapes import shapes
 from settlewatch.forecast.window import Window
 
 # Where the candidates lie, in standard deviations from a shape's best time constant.
-_NODES = np.arange(-2.5, 3)
+_NODES = np.array([-1.8, -0.6, 0.6, 1.8])
 # The error scales are judged from this many curves, fitted with this rate error to begin with.
 _BEST_CURVES, _FIRST_RATE_ERROR = 4, 0.02
 
 
 class Posterior(NamedTuple):
-    """One plate's candidate curves: six for each shape, one shape after another.
+    """One plate's candidate curves: four for each shape, one shape after another.
 
     Attributes:
+        creep: Each shape's creep.
         log_evidence: For each shape, the log of its likelihood over all time constants.
         probability: A row for each shape: each candidate's probability, given that shape.
-        amplitude_mm: The whole of the curve's consolidation settlement.
+        amplitude_mm: The whole of the curve's primary consolidation.
         remaining: The share of that still to come at the last reading.
         misfit_ratio: The misfit, as a multiple of what the error scales would explain. It
             multiplies each standard deviation here.
         now_mm: The settlement at the last reading, without its noise.
         future_bias: The log of the settlement to come over the curve's own, expected from the
             recent rate error.
+        misfit_mm: The components of the increments that the curve leaves unexplained.
     """
 
     window: Window
     scales: ErrorScales
+    creep_prior: CreepPrior
+    creep: Creep
     log_evidence: Floats
     probability: Floats
     tau_index: Floats
@@ -50,12 +55,28 @@ class Posterior(NamedTuple):
     now_sd_mm: float
     future_bias: Floats
     future_sd: float
+    misfit_mm: Floats
+    to_increments: Floats
+
+    def r_squared(self, shape_probability: Floats) -> float:
+        """R² of the posterior's mean curve through the window's points."""
+        mean_mm = (shape_probability[:, None] * self.probability).ravel() @ self.misfit_mm
+        both_mm = np.zeros((2, len(self.window.settlement_mm)))
+        both_mm[0, 1:], both_mm[1] = (
+            (mean_mm @ self.to_increments).cumsum(),
+            self.window.settlement_mm,
+        )
+        both_mm -= both_mm.sum(axis=1, keepdims=True) / both_mm.shape[1]
+        misfit_mm2, total_mm2 = (both_mm * both_mm).sum(axis=1).tolist()
+        return max(0.0, 1 - float(misfit_mm2 / (total_mm2 + 1e-12)))
 
 
-def posterior_of(window: Window) -> Posterior:
+def posterior_of(window: Window, creep_prior: CreepPrior) -> Posterior:
     """Weigh the candidate curves against one plate, without its neighbours."""
     covariance, mm = covariance_of(window), window.settlement_mm
-    observed_mm = (mm[1:] - mm[:-1]) @ covariance.to_components
+    creep = creep_of_shapes(window, creep_prior, covariance.rough_tau_days)
+    primary_mm = mm - creep.between_mm(0, window.age_days).T
+    observed_mm = (primary_mm[:, 1:] - primary_mm[:, :-1]) @ covariance.to_components
     table = time_constant.tabulate(window, covariance.to_components)
     scales = _error_scales(table, observed_mm, covariance)
     precision = covariance.precision(scales.noise_mm, scales.rate_error)
@@ -65,15 +86,12 @@ def posterior_of(window: Window) -> Posterior:
     shape, tau_index = np.arange(len(table)).repeat(len(_NODES)), grid.clip_index(tried_index)
     values = grid.interpolate(table, shape, tau_index)
     curve, remaining_first, remaining = values[:, :-2], values[:, -2], np.maximum(values[:, -1], 0)
-    # Weighted products of three vectors with each curve, and with each other.
-    vectors = np.array([observed_mm, covariance.with_last_noise, covariance.with_future])
-    weighted = vectors * precision
-    match, curve_with_noise, curve_with_future = weighted @ curve.T
-    products = weighted @ vectors.T
     norm = (curve * curve) @ precision + 1e-200
-    amplitude_mm = np.maximum(match, 0) / norm
-    misfit = c.DEGREES_OF_FREEDOM + np.maximum(products[0, 0] - amplitude_mm * match, 0)
-    freedom = c.DEGREES_OF_FREEDOM + len(observed_mm) - 1
+    observed_mm = observed_mm.repeat(len(_NODES), axis=0)
+    amplitude_mm = np.maximum((curve * observed_mm) @ precision, 0) / norm
+    misfit_mm = observed_mm - amplitude_mm[:, None] * curve
+    misfit = c.DEGREES_OF_FREEDOM + (misfit_mm * misfit_mm) @ precision
+    freedom = c.DEGREES_OF_FREEDOM + len(precision) - 1
 
     log_weight = -0.5 * (freedom * np.log(misfit) + time_constant.prior_deviance(tried_index))
     log_weight += _log_amplitude_prior(window, shape, amplitude_mm, remaining_first, remaining)
@@ -85,11 +103,16 @@ def posterior_of(window: Window) -> Posterior:
     total = weight.sum(axis=1)
 
     # The last reading's noise and the future's rate error, conditioned on the misfit (kriging).
+    with_errors = np.array([covariance.with_last_noise, covariance.with_future])
+    noise_match, future_match = (with_errors * precision) @ misfit_mm.T
+    noise_norm, future_norm = with_errors**2 @ precision
     noise_mm2, rate_variance = scales.noise_mm**2, scales.rate_error**2
-    future_variance = rate_variance * (covariance.future_variance - rate_variance * products[2, 2])
+    future_variance = rate_variance * (covariance.future_variance - rate_variance * future_norm)
     return Posterior(
         window=window,
         scales=scales,
+        creep_prior=creep_prior,
+        creep=creep,
         log_evidence=top + np.log(total * index_sd),
         probability=weight / total[:, None],
         tau_index=tau_index,
@@ -97,16 +120,18 @@ def posterior_of(window: Window) -> Posterior:
         amplitude_sd_mm=1 / np.sqrt(norm),
         remaining=remaining,
         misfit_ratio=np.sqrt(misfit / (freedom - 2)),
-        now_mm=mm[-1] - noise_mm2 * (products[0, 1] - amplitude_mm * curve_with_noise),
-        now_sd_mm=math.sqrt(max(noise_mm2 - noise_mm2**2 * products[1, 1], 0)),
-        future_bias=rate_variance * (products[0, 2] - amplitude_mm * curve_with_future),
+        now_mm=mm[-1] - noise_mm2 * noise_match,
+        now_sd_mm=math.sqrt(max(noise_mm2 - noise_mm2**2 * noise_norm, 0)),
+        future_bias=rate_variance * future_match,
         future_sd=math.sqrt(max(future_variance, 0)),
+        misfit_mm=misfit_mm,
+        to_increments=covariance.to_increments,
     )
 
 
 def _error_scales(table: Floats, observed_mm: Floats, covariance: Covariance) -> ErrorScales:
     """Fit the coarse set of shapes with usual errors, and judge by what the best leave over."""
-    table = table[shapes().coarse]
+    table, observed_mm = table[shapes().coarse], observed_mm[shapes().coarse]
     precision = covariance.precision(c.NOISE_MEDIAN_MM, _FIRST_RATE_ERROR)
     start_index, _ = time_constant.scan(table, observed_mm, precision)
     fit = time_constant.refine(table, observed_mm, precision, start_index)

@@ -7,13 +7,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from settlewatch.days import DAYS_PER_YEAR, Floats
-from settlewatch.forecast.constants import GUARDED_RISK, MOST_PROOF_DAYS, NOISE_CORRELATION_DAYS
+from settlewatch.forecast import constants as c
 from settlewatch.forecast.ensemble import NOISE_DRAWS, SIZE, Ensemble
 from settlewatch.forecast.grid import DECAY_PER_DAY, decay
 from settlewatch.record import as_days
 
 _TAIL = SIZE // 20
-_AHEAD_DAYS = np.append(0, np.geomspace(2, 200 * DAYS_PER_YEAR, 55))
+# The waits from the last reading at which a limit is tested, to find its date.
+WAIT_DAYS = np.append(0, np.geomspace(2, 200 * DAYS_PER_YEAR, 55))
 
 
 class Interval(NamedTuple):
@@ -26,7 +27,13 @@ class Interval(NamedTuple):
 
 def interval(values: Floats) -> Interval:
     """The 5th, 50th and 95th percentiles of a value for each curve of an ensemble."""
-    return Interval(*np.sort(values)[[_TAIL - 1, SIZE // 2, -_TAIL]].tolist())
+    ordered = np.sort(values)
+    return Interval(ordered.item(_TAIL - 1), ordered.item(SIZE // 2), ordered.item(-_TAIL))
+
+
+def cautious(values: Floats, risk: float) -> float:
+    """The value that this share of an ensemble's curves exceed; the largest for no risk."""
+    return float(np.sort(values)[-max(1, round(risk * SIZE))])
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -37,6 +44,8 @@ class Forecast:
         now_mm: The settlement at the last reading, without that reading's noise.
         noise_mm: The standard deviation of the survey's noise, as the fit estimates it.
         risk: The share of the curves that may be worse than a cautious figure.
+        includes_creep: The soil is said to creep. Residuals then hold all creep to come, and
+            `final_mm` none. Otherwise both hold as much as the readings vouch for.
     """
 
     final_mm: float
@@ -50,8 +59,11 @@ class Forecast:
     full_load_day: float
     noise_mm: float
     risk: float
+    includes_creep: bool
     ensemble: Ensemble = field(repr=False)
-    _residuals_by_years: dict[float, Floats] = field(default_factory=dict, init=False, repr=False)
+    _residuals_by_years: dict[float | None, Floats] = field(
+        default_factory=dict, init=False, repr=False
+    )
 
     def settlement_at(self, days: Any) -> Floats:
         """The median settlement in mm, on days or dates from full load on."""
@@ -61,25 +73,33 @@ class Forecast:
         """The 90% interval of what a survey would read, so with its noise and drift."""
         days = as_days(days)
         drift_days = np.clip(days - self.end_day, 0, 2 * (self.end_day - self.start_day))
-        noise_mm = self.noise_mm * np.sqrt(1 + drift_days / NOISE_CORRELATION_DAYS)
+        noise_mm = self.noise_mm * np.sqrt(1 + drift_days / c.NOISE_CORRELATION_DAYS)
         read_mm = np.sort(self._curves_mm(days) + noise_mm[..., None] * NOISE_DRAWS)
         return read_mm[..., _TAIL - 1], read_mm[..., -_TAIL]
 
     def consolidation_pct(self) -> Interval:
-        """The degree of consolidation U at the last reading."""
+        """The degree of primary consolidation U at the last reading."""
         return interval(self._degrees_pct())
 
     def residual_mm(self, years: float | None) -> Interval:
         """Settlement to come after the last reading, within so many years or (None) in all."""
         return interval(self._residuals_mm(years))
 
+    def creep_mm(self, years: float | None) -> Interval:
+        """The part of that residual which is creep."""
+        return interval(self._creeps_mm(0.0, years))
+
     def cautious_consolidation_pct(self) -> float:
         """The U to decide on: only `risk` of the curves have a lower one."""
-        return -self._cautious(-self._degrees_pct())
+        return -cautious(-self._degrees_pct(), self.risk)
 
     def cautious_residual_mm(self, years: float | None) -> float:
         """The residual to decide on: at most `risk` of the curves have a larger one."""
-        return self._cautious(self._residuals_mm(years), years)
+        return cautious(self._residuals_mm(years), self.residual_risk(years))
+
+    def residual_risk(self, years: float | None) -> float:
+        """The risk for a residual. It is lower for a design life, since creep is less sure."""
+        return self.risk if years is None and not self.includes_creep else min(self.risk, c.RISK)
 
     def day_met(
         self,
@@ -92,52 +112,63 @@ class Forecast:
         """The day on which each limit given is met: `end_day` if it is already, inf if never."""
         ensemble = self.ensemble
         modes_mm = ensemble.modes_mm() * ensemble.future_factor[:, None]
-        ahead = decay(self.end_day - self.full_load_day + _AHEAD_DAYS)
-        met = {}
+        ages = ensemble.age_days + WAIT_DAYS
+        ahead, met = decay(ages), {}
         if consolidation_pct is not None:
-            allowed_mm = (1 - consolidation_pct / 100) * (ensemble.now_mm + ensemble.remaining_mm)
-            met["consolidation"] = self._with_proof(_wait_days(modes_mm @ ahead, allowed_mm))
+            final_mm = ensemble.primary_mm() + ensemble.remaining_mm
+            allowed_mm = (1 - consolidation_pct / 100) * final_mm
+            met["consolidation"] = self.day_proven(modes_mm @ ahead, allowed_mm, self.risk)
         if residual_mm is not None:
             to_come_mm = modes_mm @ (ahead * _share_within(residual_years)[:, None])
-            wait_days = _wait_days(to_come_mm, np.full(SIZE, residual_mm))
-            met["residual"] = self._with_proof(wait_days, residual_years)
+            to_come_mm += self._creeps_mm(WAIT_DAYS, residual_years).T
+            risk = self.residual_risk(residual_years)
+            met["residual"] = self.day_proven(to_come_mm, residual_mm, risk)
         if rate_mm_per_day is not None:
             rates = modes_mm @ (ahead * DECAY_PER_DAY[:, None])
-            met["rate"] = interval(_wait_days(rates, np.full(SIZE, rate_mm_per_day)))
-        return {key: Interval(*(self.end_day + d for d in wait)) for key, wait in met.items()}
+            rates += ensemble.future_creep.between_mm(ages, ages + 1).T
+            met["rate"] = interval(self.end_day + _wait_days(rates, rate_mm_per_day))
+        return met
 
-    def _with_proof(self, wait_days: Floats, years: float | None = None) -> Interval:
-        """The interval of each curve's wait, its middle put back for the readings to show it."""
+    def day_proven(self, falling: Floats, limit: Floats | float, risk: float) -> Interval:
+        """The day on which a quantity, given by curve at WAIT_DAYS, comes down to a limit.
+
+        The middle day is put back, since the verdict must wait for the readings to show it.
+        """
+        wait_days = _wait_days(falling, limit)
         low, mid, high = interval(wait_days)
-        mid = max(mid, min(self._cautious(wait_days, years) / 2, MOST_PROOF_DAYS))
-        return Interval(low, mid, max(mid, high))
-
-    def _cautious(self, values: Floats, years: float | None = None) -> float:
-        risk = self.risk if years is None else min(self.risk, GUARDED_RISK)
-        return float(np.sort(values)[-max(1, round(risk * SIZE))])
+        mid = max(mid, min(cautious(wait_days, risk) / 2, c.MOST_PROOF_DAYS))
+        return Interval(self.end_day + low, self.end_day + mid, self.end_day + max(mid, high))
 
     def _degrees_pct(self) -> Floats:
-        now_mm = np.maximum(self.ensemble.now_mm, 0)
-        return 100 * now_mm / (now_mm + self.ensemble.remaining_mm + 1e-9)
+        primary_mm = self.ensemble.primary_mm()
+        return 100 * primary_mm / (primary_mm + self.ensemble.remaining_mm + 1e-9)
 
     def _residuals_mm(self, years: float | None) -> Floats:
-        if years is None:
-            return self.ensemble.remaining_mm
         if years not in self._residuals_by_years:
-            later_mm = self._curves_mm(np.asarray(self.end_day + years * DAYS_PER_YEAR))
-            self._residuals_by_years[years] = later_mm - self.ensemble.now_mm
+            primary_mm = self.ensemble.remaining_mm
+            if years is not None:
+                life_days = np.array([years * DAYS_PER_YEAR])
+                primary_mm = primary_mm - self.ensemble.remaining_after_mm(life_days)[0]
+            self._residuals_by_years[years] = primary_mm + self._creeps_mm(0.0, years)
         return self._residuals_by_years[years]
+
+    def _creeps_mm(self, wait_days: Floats | float, years: float | None) -> Floats:
+        """Each curve's creep within so many years, counted from the end of a wait."""
+        if years is None:
+            years = c.DEFAULT_LIFE_YEARS if self.includes_creep else math.inf
+        age_days = self.ensemble.age_days + wait_days
+        return self.ensemble.future_creep.between_mm(age_days, age_days + years * DAYS_PER_YEAR)
 
     def _curves_mm(self, days: Floats) -> Floats:
         """Settlement by day and, on the last axis, by curve."""
-        ensemble = self.ensemble
-        remaining = decay(np.maximum(np.append(days, self.end_day) - self.full_load_day, 0))
-        gain_mm = (remaining[:, -1:] - remaining[:, :-1]).T @ ensemble.modes_mm().T
-        future_mm = np.minimum(
-            np.maximum(gain_mm * ensemble.future_factor, 0), ensemble.remaining_mm
-        )
-        gain_mm = np.where(days.reshape(-1, 1) > self.end_day, future_mm, gain_mm)
-        return (ensemble.now_mm + gain_mm).reshape(*days.shape, SIZE)
+        ensemble, ages = self.ensemble, np.maximum(days.ravel() - self.full_load_day, 0)
+        remaining = decay(np.append(ages, ensemble.age_days))
+        primary_mm = (remaining[:, -1:] - remaining[:, :-1]).T @ ensemble.modes_mm().T
+        past_mm = primary_mm + ensemble.past_creep.between_mm(ensemble.age_days, ages)
+        future_mm = np.clip(primary_mm * ensemble.future_factor, 0, ensemble.remaining_mm)
+        future_mm += ensemble.future_creep.between_mm(ensemble.age_days, ages)
+        gain_mm = np.where(ages[:, None] > ensemble.age_days, future_mm, past_mm)
+        return np.asarray((ensemble.now_mm + gain_mm).reshape(*days.shape, SIZE))
 
 
 def _share_within(years: float | None) -> Floats:
@@ -146,8 +177,9 @@ def _share_within(years: float | None) -> Floats:
     return np.asarray(-np.expm1(-DECAY_PER_DAY * life_days))
 
 
-def _wait_days(falling: Floats, limit: Floats) -> Floats:
-    """For each row, the days until its values at _AHEAD_DAYS come down to its limit."""
+def _wait_days(falling: Floats, limit: Floats | float) -> Floats:
+    """For each row, the days until its values at WAIT_DAYS come down to its limit."""
+    limit = np.broadcast_to(limit, SIZE)
     met = falling <= limit[:, None]
     rows, after = np.arange(SIZE), met.argmax(axis=1)
     before = np.maximum(after - 1, 0)
@@ -156,5 +188,5 @@ def _wait_days(falling: Floats, limit: Floats) -> Floats:
         np.maximum([falling[rows, before], falling[rows, after], limit], 1e-12)
     )
     share = (above - aim) / np.maximum(above - below, 1e-12)
-    days = _AHEAD_DAYS[before] + share * (_AHEAD_DAYS[after] - _AHEAD_DAYS[before])
+    days = WAIT_DAYS[before] + share * (WAIT_DAYS[after] - WAIT_DAYS[before])
     return np.where(met[rows, after] & (limit > 0), days, math.inf)

@@ -1,16 +1,19 @@
 """The shapes that settlement may take after a step of load, each with its prior probability.
 
-A shape R(t / tau) is the share of settlement still to come. Each is scaled to be 80% done when
-exp(-t / tau) is, so that one prior on tau serves them all.
+A shape R(t / tau) is the share of primary settlement still to come. Each is scaled to be 80% done
+when exp(-t / tau) is, so that one prior on tau serves them all.
 """
 
 import math
 from collections.abc import Iterator
 from functools import cache
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+from scipy.special import ndtri
 
 from settlewatch.days import Floats
 from settlewatch.forecast import constants, grid
@@ -27,16 +30,21 @@ class Shapes(NamedTuple):
     Attributes:
         shares: The share of settlement in each of the shape's modes.
         shares_by_tau: By shape and tau index, the same shares placed on the whole grid of rates.
+        weight: The prior probability among the shapes that creep, or among those that do not.
         staged_count: This many shapes come first, and are summed over every lift. The rest start
             at full load, for ground that is not linear and for lifts that are wrongly recorded.
+        creeps: Whether creep is added to the shape.
+        creep_score: How much, in standard deviations from the median of its prior.
         coarse: The rows of fewer shapes that still span every family, for a first fit.
     """
 
     shares: Floats
     shares_by_tau: Floats
-    log_prior: Floats
+    weight: Floats
     family: tuple[str, ...]
     staged_count: int
+    creeps: NDArray[np.bool_]
+    creep_score: Floats
     coarse: grid.Indices
 
 
@@ -75,41 +83,42 @@ def _two_layers(count: int, most_vertical: float) -> Iterator[Modes]:
         yield np.append(slow * shares, (1 - slow) * shares), np.append(rates, ratio * rates)
 
 
-def _creeping(per_cycle: float) -> Modes:
-    """An exponential, then this share of it for each tenfold of time, over two tenfolds."""
-    rates = np.exp(-np.arange(0.5, 5.5, 0.25))
-    shares = np.full(len(rates), per_cycle * 0.25 / math.log(10))
-    return np.append(1, shares), np.append(1, rates)
-
-
 def _slow_start(lag: float) -> Modes:
     """An exponential that starts from rest, with a lag of this share of its time constant."""
     return np.array([1, -lag]), np.array([1, 1 / lag])
 
 
-def _staged_families() -> dict[str, list[Modes]]:
-    return {
-        "exponential": [_drained(0)],
-        "drains": [_drained(vertical) for vertical in np.geomspace(0.001, 0.3, 7)],
-        "no_drains": [_drained(1)],
-        "two_layers": list(_two_layers(38, most_vertical=0.15)),
-        "stiffening": list(_stiffening(14, most_vertical=0.1)),
-        "slowing": [_slowing(k) for k in (0.15, 0.35, 0.6)],
-        "hyperbola": [_slowing(1)],
-        "creep": [_creeping(share) for share in (0.03, 0.06, 0.12, 0.25)],
-    }
-
-
-def _unstaged_families() -> dict[str, list[Modes]]:
+def _families(*, staged: bool, creeps: bool) -> dict[str, list[Modes]]:
+    """The shapes of each family. Those that creep are repeated, each time with another creep."""
+    if creeps and staged:
+        return {
+            "exponential": [_drained(0)] * 6,
+            "drains": [_drained(vertical) for vertical in np.geomspace(0.003, 0.5, 8)],
+            "no_drains": [_drained(1)] * 8,
+            "two_layers": list(_two_layers(8, most_vertical=0.15)),
+            "stiffening": list(_stiffening(8, most_vertical=0.1)),
+        }
+    if creeps:
+        return {"exponential": [_drained(0)] * 5, "stiffening": list(_stiffening(3, 0.03))}
+    if staged:
+        return {
+            "exponential": [_drained(0)],
+            "drains": [_drained(vertical) for vertical in np.geomspace(0.002, 0.5, 6)],
+            "no_drains": [_drained(1)],
+            "two_layers": list(_two_layers(28, most_vertical=0.15)),
+            "stiffening": list(_stiffening(12, most_vertical=0.1)),
+            "slowing": [_slowing(k) for k in (0.25, 0.55)],
+            "hyperbola": [_slowing(1)],
+        }
     return {
         "exponential": [_drained(0)],
         "drains": [_drained(vertical) for vertical in (0.01, 0.05, 0.2)],
         "no_drains": [_drained(1)],
-        "two_layers": list(_two_layers(10, most_vertical=0)),
-        "stiffening": list(_stiffening(12, most_vertical=0.03)),
-        "slowing": [_slowing(k) for k in (0.15, 0.3, 0.45, 0.6, 0.8)],
+        "two_layers": list(_two_layers(6, most_vertical=0)),
+        "stiffening": list(_stiffening(9, most_vertical=0.03)),
+        "slowing": [_slowing(k) for k in (0.25, 0.5, 0.8)],
         "hyperbola": [_slowing(1)],
-        "slow_start": [_slow_start(lag) for lag in (0.08, 0.2, 0.45)],
+        "slow_start": [_slow_start(lag) for lag in (0.15, 0.4)],
     }
 
 
@@ -117,27 +126,34 @@ def _scaled(shares: Floats, rates: Floats) -> Floats:
     """A shape's shares on the grid, with time scaled so that 20% remains at t = tau ln 5."""
     shares = shares / shares.sum()
     times = np.geomspace(0.05, 50, 60)
-    remaining = np.exp(np.maximum(-times[:, None] * rates, -60)) @ shares
+    decay = grid.decay(times * math.exp(grid.LOG_TAUS[0]))[: grid.MODES]
+    remaining = grid.onto_grid(shares, rates) @ decay
     return grid.onto_grid(shares, rates * np.interp(-0.2, -remaining, times) / math.log(5))
 
 
 @cache
 def shapes() -> Shapes:
     """Every shape, tabulated once."""
-    staged = _staged_families()
-    rows = [
-        (name, constants.SHAPE_WEIGHTS[name][column] / len(members), _scaled(*modes))
-        for column, families in enumerate((staged, _unstaged_families()))
-        for name, members in families.items()
-        for modes in members
-    ]
-    family, prior, shares = zip(*rows, strict=True)
+    rows = []
+    for staged, creeps in product((True, False), (False, True)):
+        for name, members in _families(staged=staged, creeps=creeps).items():
+            weight = constants.SHAPE_WEIGHTS[name][0 if staged else 1] / len(members)
+            # Even quantiles of creep, in an order unrelated to the family's own parameter.
+            ranks = (np.arange(len(members)) * 2**0.5 % 1).argsort().argsort()
+            scores = ndtri((ranks + 0.5) / len(members))
+            for i, modes in enumerate(members):
+                rows.append((name, staged, creeps, scores[i], weight, i % 6 == 0, _scaled(*modes)))
+    family, is_staged, creeping, score, prior, coarse, shares = map(
+        np.array, zip(*rows, strict=True)
+    )
     padded = np.pad(shares, ((0, 0), (grid.LAST_TAU_INDEX, grid.LAST_TAU_INDEX)))
     return Shapes(
-        shares=np.array(shares),
+        shares=shares,
         shares_by_tau=sliding_window_view(padded, len(grid.DECAY_PER_DAY), axis=1)[:, ::-1].copy(),
-        log_prior=np.log(prior),
-        family=family,
-        staged_count=sum(map(len, staged.values())),
-        coarse=np.flatnonzero([i % 3 == 0 or weight >= 0.02 for i, weight in enumerate(prior)]),
+        weight=prior / np.where(creeping, prior[creeping].sum(), prior[~creeping].sum()),
+        family=tuple(family.tolist()),
+        staged_count=int(is_staged.sum()),
+        creeps=creeping,
+        creep_score=score,
+        coarse=np.flatnonzero(coarse),
     )

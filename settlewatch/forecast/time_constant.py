@@ -1,7 +1,8 @@
 """Find the time constant that best fits a plate, for every shape at once.
 
-Throughout, `table` is from `tabulate`, `observed_mm` is the components of the plate's increments,
-and `precision` is their weights. A curve's amplitude is linear, so is solved exactly.
+Throughout, `table` is from `tabulate`, `observed_mm` is the components of the plate's increments
+less each shape's creep, a row for each shape, and `precision` is their weights. A curve's amplitude
+is linear, so is solved exactly.
 """
 
 import math
@@ -19,6 +20,7 @@ from settlewatch.forecast.window import Window
 _PRIOR_INDEX = (LOG_TAUS[0] - math.log(TAU_MEDIAN_DAYS)) / LOG_STEP
 _PRIOR_INDEX_SD = TAU_LOG_SD / LOG_STEP
 _WHOLE_INDICES = np.arange(len(LOG_TAUS), dtype=float)
+_MOMENTS = _WHOLE_INDICES ** np.arange(3)[:, None]
 _RATE_OF_MODE = np.arange(MODES)[:, None] + np.arange(len(LOG_TAUS))
 # In indices: the narrowest peak that whole indices resolve, and the longest step that is linear.
 _RESOLVED_SD, _LONGEST_STEP = 0.6, 0.7
@@ -48,9 +50,10 @@ def tabulate(window: Window, to_components: Floats) -> Floats:
     """
     age_days, sd_days = window.age_days, window.age_sd_days
     # The mean over a point's readings, which is not the curve at their mean age.
-    remaining = (grid.decay(np.maximum(age_days - sd_days, 0)) + grid.decay(age_days + sd_days)) / 2
+    both = grid.decay(np.concatenate([np.maximum(age_days - sd_days, 0), age_days + sd_days]))
+    remaining = (both[:, : len(age_days)] + both[:, len(age_days) :]) / 2
     components = (remaining[:, :-1] - remaining[:, 1:]) @ to_components
-    by_rate = np.hstack([components, remaining[:, :1], remaining[:, -1:]])
+    by_rate = np.concatenate([components, remaining[:, :1], remaining[:, -1:]], axis=1)
     shares, staged_count = shapes().shares, shapes().staged_count
     table = np.empty((len(shares), len(LOG_TAUS) * by_rate.shape[1]))
     for rows, values in (
@@ -80,14 +83,16 @@ def locate(table: Floats, observed_mm: Floats, precision: Floats) -> tuple[Float
 
 def scan(table: Floats, observed_mm: Floats, precision: Floats) -> tuple[Floats, Floats]:
     """The posterior mean and standard deviation of each shape's tau index, over whole indices."""
-    flat, weights = table.reshape(-1, table.shape[2]), np.zeros((2, table.shape[2]))
-    weights[:, :-2] = precision * observed_mm, precision
-    match, norm = np.maximum(flat @ weights[0], 0), (flat * flat) @ weights[1] + 1e-200
-    chi_squared = (observed_mm**2 @ precision - match * match / norm).reshape(len(table), -1)
-    misfit_variance = max(chi_squared.min() / len(observed_mm), 0.5)
+    weights = np.zeros((1 + len(table), table.shape[2]))
+    weights[0, :-2], weights[1:, :-2] = precision, precision * observed_mm
+    match = np.maximum((table @ weights[1:, :, None])[:, :, 0], 0)
+    flat = table.reshape(-1, table.shape[2])
+    norm = ((flat * flat) @ weights[0]).reshape(match.shape) + 1e-200
+    chi_squared = (observed_mm**2 @ precision)[:, None] - match * match / norm
+    misfit_variance = max(chi_squared.min() / len(precision), 0.5)
     deviance = chi_squared / misfit_variance + prior_deviance(_WHOLE_INDICES)
     weight = np.exp(-0.5 * np.minimum(deviance - deviance.min(axis=1)[:, None], 60))
-    total, first, second = _WHOLE_INDICES ** np.arange(3)[:, None] @ weight.T
+    total, first, second = _MOMENTS @ weight.T
     mean = first / total
     return mean, np.sqrt(np.maximum(second / total - mean * mean, 0))
 
@@ -97,7 +102,7 @@ def refine(table: Floats, observed_mm: Floats, precision: Floats, tau_index: Flo
     values, slopes = grid.interpolate_with_slope(table, np.arange(len(table)), tau_index)
     curve, slope = values[:, :-2], slopes[:, :-2]
     norm = (curve * curve) @ precision + 1e-200
-    amplitude_mm = (np.maximum(curve @ (precision * observed_mm), 0) / norm)[:, None]
+    amplitude_mm = (np.maximum((curve * observed_mm) @ precision, 0) / norm)[:, None]
     slope_mm = (slope - curve * ((curve * slope) @ precision / norm)[:, None]) * amplitude_mm
     misfit_mm = observed_mm - amplitude_mm * curve
     information = (slope_mm * slope_mm) @ precision + _PRIOR_INDEX_SD**-2

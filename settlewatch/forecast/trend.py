@@ -40,7 +40,9 @@ def check_slowing(window: Window) -> bool:
         raise not_settling()
     if bend_t < -c.SLOWING_T and rate_drop_mm > c.LEAST_RATE_DROP * gain_mm:
         return True
-    if moving and (scatter_mm < c.STRAIGHT_SCATTER_MM or bend_t > c.MOVING_T):
+    nearly_finished = gain_mm - min(rate_drop_mm, 0) / 2 < c.NEARLY_FINISHED_SHARE * mm[-1]
+    straight_or_faster = scatter_mm < c.STRAIGHT_SCATTER_MM or bend_t > c.MOVING_T
+    if moving and straight_or_faster and not nearly_finished:
         raise not_slowing()
     span_days = window.end_day - window.start_day
     return bool(span_days >= c.STOPPED_DAYS and gain_mm < c.STOPPED_SHARE * mm[-1])
