@@ -1,14 +1,20 @@
 """Each method's error on real plates: fit 40, 60 and 80% of the last constant-load period, and
 predict its last reading. The records are read, cleaned and fitted as a project's would be.
 
+The forecast is scored twice: as it is shipped, and with each site left out in turn while the
+constants that real records decide are chosen on the other sites.
+
 Run: SETTLEWATCH_FIELD_DATA=<the folder that holds field-data/> python -m benchmarks.real_records
 """
 
 import os
 import sys
 from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import date
+from itertools import product
 from pathlib import Path
+from unittest.mock import patch
 
 import pandas as pd
 
@@ -16,12 +22,14 @@ from settlewatch.assemble import is_reading, surveyed_plates, with_keys, without
 from settlewatch.backtest import backtest_zone
 from settlewatch.criteria import Criteria
 from settlewatch.days import to_date
+from settlewatch.forecast import constants
+from settlewatch.forecast.shapes import shapes
 from settlewatch.loading import LoadPlan
-from settlewatch.methods import TEXTBOOK
 from settlewatch.surveys import SourceOptions, read_survey
 from settlewatch.zone import Zone, clean
 
 KOREAN = SourceOptions(unit="cm", start_date=date(2020, 1, 1))
+IN_DAYS = SourceOptions(start_date=date(2020, 1, 1))
 # Only what the files cannot say for themselves. The load history is found from the readings.
 RECORDS = {
     **{name: {f"korea/{name}.csv": KOREAN} for name in ("1_S-12", "1_SP-17", "3_SP3-65", "4_S-11")},
@@ -32,8 +40,21 @@ RECORDS = {
     },
     "RB-170": {"hong-kong/RB-170-SM1-1A.xlsx": SourceOptions()},
     "RB-105": {"hong-kong/Settlement Plot for RB-105-SM1-1R.csv": SourceOptions(unit="m")},
+    **{n: {f"long-holds/{n}.csv": IN_DAYS} for n in ("DS11-SM1-2R", "DS12-SM1-2", "Tutorial-3")},
 }
-CASE = ["zone", "share_pct"]
+# The ground there was kept level as it sank, so the fill creeps up by 0.6 m.
+PLANS = {"DS11-SM1-2R": LoadPlan(fill_tolerance_m=0.7)}
+SITES = {
+    "Korea": ("1_S-12", "1_SP-17", "3_SP3-65", "4_S-11"),
+    "Netherlands": ("E990M", "Tutorial-3"),
+    "Hong Kong": ("RB-170", "RB-105", "DS11-SM1-2R", "DS12-SM1-2"),
+    "Vacuum": ("vacuum",),
+}
+SITE_OF = {name: site for site, names in SITES.items() for name in names}
+CASE = ["site", "zone", "share_pct"]
+# Tried in leaving a site out: the chance of creep, and multiples of the weight of Terzaghi's
+# shape and of the model's error.
+CHOICES = list(product((0.05, 0.5), (0.5, 1, 2), (0.25, 1, 2)))
 
 
 def read_zone(name: str, folder: Path) -> Zone:
@@ -45,56 +66,80 @@ def read_zone(name: str, folder: Path) -> Zone:
     plates = surveyed_plates(rows)
     gauges = rows[~is_reading(rows) & ~rows["key"].isin(plates)]
     members = tuple(plate for plate, _ in plates.values())
-    return Zone(name, members, Criteria(), LoadPlan(), zone_load(gauges))
+    return Zone(name, members, Criteria(), PLANS.get(name, LoadPlan()), zone_load(gauges))
 
 
-def trials(folder: Path) -> Iterator[dict[str, object]]:
-    for name in RECORDS:
-        zone = read_zone(name, folder)
-        night = to_date(zone.survey_days[-1])
-        for trial in backtest_zone(zone, night):
-            plates = {plate.name: plate for plate in clean(zone, trial.fitted_to).plates}
-            yield trial.row() | {"latest_mm": plates[trial.plate].clean.record.settlement_mm[-1]}
+def trials(zones: list[Zone]) -> Iterator[dict[str, object]]:
+    for zone in zones:
+        latest_mm = {}
+        for trial in backtest_zone(zone, to_date(zone.survey_days[-1])):
+            if (key := (trial.fitted_to, trial.plate)) not in latest_mm:
+                for plate in clean(zone, trial.fitted_to).plates:
+                    latest_mm[trial.fitted_to, plate.name] = plate.clean.record.settlement_mm[-1]
+            yield trial.row() | {"site": SITE_OF[zone.name], "latest_mm": latest_mm[key]}
+
+
+def scores(zones: list[Zone]) -> pd.DataFrame:
+    """A row for each method and case, in %. A record's plates count as one case."""
+    rows = pd.DataFrame(trials(zones))
+    measured_mm = rows["measured_mm"]
+    # A method that gives no number leaves the engineer with the latest reading.
+    predicted_mm = rows["predicted_mm"].fillna(rows["latest_mm"])
+    low_mm, high_mm = (rows[edge].fillna(predicted_mm) for edge in ("low_mm", "high_mm"))
+    outside_mm = (measured_mm - measured_mm.clip(low_mm, high_mm)).abs()
+    shares = {
+        "fitted": rows["status"] == "ok",
+        "error": (predicted_mm - measured_mm).abs() / measured_mm,
+        "bias": (predicted_mm - measured_mm) / measured_mm,
+        "held": outside_mm == 0,
+        "unsafe": measured_mm > high_mm,
+        "width": (high_mm - low_mm) / measured_mm,
+        # The proper score of a 90% interval: its width, and 20 times any miss.
+        "interval_score": (high_mm - low_mm + 20 * outside_mm) / measured_mm,
+    }
+    return 100 * pd.DataFrame(shares).groupby([rows[key] for key in ("method", *CASE)]).mean()
+
+
+@contextmanager
+def chosen(creep_chance: float, terzaghi: float, model_error: float) -> Iterator[None]:
+    """Run the forecast with one of CHOICES."""
+    weights = dict(constants.SHAPE_WEIGHTS)
+    weights["no_drains"] = tuple(terzaghi * weight for weight in weights["no_drains"])
+    scaled = "MODEL_SD_PER_RATE_ERROR", "MODEL_SD_PER_NOISE_MM", "MOST_MODEL_SD"
+    values = {name: model_error * getattr(constants, name) for name in scaled}
+    with patch.multiple(constants, CREEP_CHANCE=creep_chance, SHAPE_WEIGHTS=weights, **values):
+        shapes.cache_clear()
+        yield
+    shapes.cache_clear()
+
+
+def site_left_out(zones: list[Zone]) -> pd.DataFrame:
+    """Each site's scores under the choice that has the best interval score on the others."""
+    by_choice = {}
+    for choice in CHOICES:
+        with chosen(*choice):
+            by_choice[choice] = scores(zones).loc["forecast"]
+    left_out = []
+    for site in SITES:
+        best = min(CHOICES, key=lambda c: by_choice[c].drop(site)["interval_score"].mean())
+        print(f"Without {site}, the choice is {best}.")
+        left_out.append(by_choice[best].loc[[site]])
+    return pd.concat(left_out)
 
 
 def main() -> None:
     if not (folder := os.environ.get("SETTLEWATCH_FIELD_DATA")):
         sys.exit("Set SETTLEWATCH_FIELD_DATA to the folder that holds field-data/.")
-    rows = pd.DataFrame(trials(Path(folder) / "field-data"))
-    plate = [*CASE, "plate"]
-    predicted = rows.pivot(index=plate, columns="method", values="predicted_mm").astype(float)
-    predicted["median"] = predicted[list(TEXTBOOK)].median(axis=1)
-    predicted = predicted[[*TEXTBOOK, "median", "forecast"]]
-    forecast = rows[rows["method"] == "forecast"].set_index(plate).reindex(predicted.index)
-    measured_mm = forecast["measured_mm"]
-
-    def error_pct(predicted_mm: pd.DataFrame) -> pd.DataFrame:
-        return 100 * predicted_mm.sub(measured_mm, axis=0).abs().div(measured_mm, axis=0)
-
-    def mean(values: pd.DataFrame) -> pd.Series:
-        """A record's plates count as one."""
-        return values.groupby(CASE).mean().mean()
-
-    errors = error_pct(predicted)
-    # A method that gives no number leaves the engineer with the latest reading.
-    all_cases = error_pct(predicted.apply(lambda column: column.fillna(forecast["latest_mm"])))
-    alongside = errors.notna().mul(errors["forecast"], axis=0).where(errors.notna())
-    table = pd.DataFrame(
-        {
-            "cases fitted": errors.notna().groupby(CASE).mean().sum(),
-            "error %, all cases": mean(all_cases),
-            "forecast / method": mean(all_cases)["forecast"] / mean(all_cases),
-            "error %, where it fits": mean(errors),
-            "forecast / method there": mean(alongside) / mean(errors.where(alongside.notna())),
-        }
-    )
-    inside = measured_mm.between(forecast["low_mm"], forecast["high_mm"])
-    width_pct = 100 * (forecast["high_mm"] - forecast["low_mm"]) / measured_mm
-    print("Error % by record, all cases")
-    print(all_cases.groupby("zone", sort=False).mean().round(2).to_string(), end="\n\n")
-    print(table.round(2).to_string(), end="\n\n")
-    print(f"The 90% band held the reading in {100 * inside.groupby(CASE).mean().mean():.0f}%.")
-    print(f"Its median width was {width_pct.groupby(CASE).mean().median():.1f}% of settlement.")
+    zones = [read_zone(name, Path(folder) / "field-data") for name in RECORDS]
+    left_out = pd.concat({"forecast, site left out": site_left_out(zones)}, names=["method"])
+    cases = pd.concat([scores(zones), left_out])
+    for by in ("zone", "site"):
+        print(f"\nMean error by {by}, %")
+        print(cases.pivot_table("error", by, "method").round(2).to_string())
+    print("\nAll cases, %. Only the forecast has a band.")
+    table = cases.groupby("method").mean()
+    table.loc[~table.index.str.startswith("forecast"), "held":] = None
+    print(table.round(2).to_string(na_rep=""))
 
 
 if __name__ == "__main__":

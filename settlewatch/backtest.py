@@ -1,8 +1,8 @@
 """How well each method would have predicted a zone's own later readings."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import asdict, dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import asdict, dataclass, replace
 from datetime import date
 from statistics import fmean
 from typing import Any
@@ -10,6 +10,7 @@ from typing import Any
 from settlewatch.days import to_date
 from settlewatch.errors import NoFit
 from settlewatch.forecast import Forecast
+from settlewatch.methods.rivals import RIVALS
 from settlewatch.names import name_key
 from settlewatch.prediction import Fit, analyse_zone
 from settlewatch.zone import Plate, Zone, clean
@@ -43,7 +44,10 @@ class Trial:
 
 
 def backtest_zone(zone: Zone, night: date) -> Iterator[Trial]:
-    """Clean and fit afresh at each share of the last constant-load period, as that night would."""
+    """Clean and fit afresh at each share of the last constant-load period, as that night would.
+
+    The product's methods are joined by two rivals, which serve as yardsticks.
+    """
     plates = [
         p for p in clean(zone, night).plates if not p.retired and len(p.window) >= _LEAST_READINGS
     ]
@@ -57,17 +61,38 @@ def backtest_zone(zone: Zone, night: date) -> Iterator[Trial]:
         for plate, fits in analyse_zone(zone, cut).by_plate():
             target = targets.get(name_key(plate.name))
             if target and to_date(target.window.days[-1]) > cut:
-                for method, fit in fits.items():
-                    yield _trial(zone.name, target, method, fit, share_pct, cut)
+                day, measured_mm = target.window.days[-1], float(target.window.settlement_mm[-1])
+                blank = Trial(
+                    zone=zone.name,
+                    plate=target.name,
+                    method="",
+                    share_pct=share_pct,
+                    fitted_to=cut,
+                    target_date=to_date(day),
+                    measured_mm=measured_mm,
+                    status="ok",
+                )
+                for method, outcome in _predictions(plate, fits, day):
+                    yield replace(blank, method=method, **outcome)
 
 
-def _trial(zone: str, target: Plate, method: str, fit: Fit, share_pct: int, cut: date) -> Trial:
-    day, measured_mm = target.window.days[-1], float(target.window.settlement_mm[-1])
-    known = zone, target.name, method, share_pct, cut, to_date(day), measured_mm
-    if isinstance(fit, NoFit):
-        return Trial(*known, fit.status)
-    band_mm = [edge.item() for edge in fit.band_at(day)] if isinstance(fit, Forecast) else []
-    return Trial(*known, "ok", fit.settlement_at(day).item(), *band_mm)
+def _predictions(
+    plate: Plate, fits: Mapping[str, Fit], day: float
+) -> Iterator[tuple[str, dict[str, Any]]]:
+    """Each method, and the fields of a `Trial` that hold its prediction for `day`."""
+    for method, fit in fits.items():
+        if isinstance(fit, NoFit):
+            yield method, {"status": fit.status}
+            continue
+        outcome = {"predicted_mm": fit.settlement_at(day).item()}
+        if isinstance(fit, Forecast):
+            outcome["low_mm"], outcome["high_mm"] = (edge.item() for edge in fit.band_at(day))
+        yield method, outcome
+    for method, rival in RIVALS.items():
+        try:
+            yield method, {"predicted_mm": rival(plate.window, day)}
+        except NoFit as failure:
+            yield method, {"status": failure.status}
 
 
 def summary(trials: Sequence[Trial]) -> list[dict[str, Any]]:

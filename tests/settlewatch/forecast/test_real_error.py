@@ -1,15 +1,13 @@
-import pandas as pd
 import pytest
 
-from benchmarks.real_records import CASE, trials
+from benchmarks.real_records import RECORDS, read_zone, scores
 
 
 @pytest.mark.slow
 def test_the_error_on_real_records_is_no_worse_than_published(shared):
-    rows = pd.DataFrame(trials(shared / "field-data")).query("method == 'forecast'")
-    assert set(rows["status"]) == {"ok"}
-    rows["error_pct"] = 100 * rows["error_mm"].abs() / rows["measured_mm"]
-    rows["held"] = rows["measured_mm"].between(rows["low_mm"], rows["high_mm"])
-    mean = rows.groupby(CASE)[["error_pct", "held"]].mean().mean()
-    assert mean["error_pct"] < 1.85
-    assert mean["held"] >= 0.85
+    zones = [read_zone(name, shared / "field-data") for name in RECORDS]
+    mean = scores(zones).loc["forecast"].mean()
+    assert mean["fitted"] == 100
+    assert mean["error"] < 1.7
+    assert mean["held"] >= 85
+    assert mean["unsafe"] <= 5

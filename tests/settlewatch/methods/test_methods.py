@@ -21,7 +21,7 @@ def exponential(days):
 
 
 @pytest.mark.parametrize("seed", range(10))
-@pytest.mark.parametrize("form", ["standard", "reciprocal"])
+@pytest.mark.parametrize("form", ["standard", "reciprocal", "weighted"])
 def test_hyperbolic_recovers_its_own_curve_on_irregular_dates(seed, form):
     days = irregular_days(seed)
     fit = fit_hyperbolic(days, 800 + days / (0.05 + days / 1200), form=form)
