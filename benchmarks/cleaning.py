@@ -154,6 +154,7 @@ def cleaned(plates, full_load_day):
             np.zeros(count, dtype=bool),
             np.zeros(count, dtype=int),
             np.full(count, "", dtype=object),
+            np.arange(count),
         )
         load = LoadReadings(plate.days[first], plate.fill_m[first], nothing[first], nothing[first])
         members.append(SurveyedPlate(raw, load))

@@ -12,7 +12,7 @@ from zoneinfo import ZoneInfo
 from pydantic import AfterValidator, BaseModel, BeforeValidator, Field, model_validator
 from tzlocal import get_localzone_name
 
-from config.patterns import file_matches, plate_matches
+from config.patterns import file_matches, is_pattern, plate_matches
 from config.toml_file import load_toml
 from settlewatch.cleaning.corrections import Correction
 from settlewatch.criteria import Criteria
@@ -67,12 +67,29 @@ class ZoneSettings(LoadPlan):
 
 
 class PlateSettings(Settings):
-    """`[[plates]]`: settings for one plate, or for those that match a pattern."""
+    """`[[plates]]`: settings for one plate, or for those that match a pattern.
+
+    Attributes:
+        aliases: Other spellings of its name.
+        continues: The plate that it replaces, whose record it carries on.
+    """
 
     name: Text
+    aliases: Texts = ()
+    continues: Text | None = None
     x_m: Number | None = None
     y_m: Number | None = None
     methods: Methods = Methods()
+
+    @property
+    def other_names(self) -> tuple[str, ...]:
+        return (*self.aliases, *filter(None, [self.continues]))
+
+    @model_validator(mode="after")
+    def _joins_single_plates(self) -> Self:
+        if self.other_names and any(map(is_pattern, (self.name, *self.other_names))):
+            raise ValueError("aliases and continues take the names of single plates, not patterns")
+        return self
 
 
 class Source(SourceOptions):
@@ -139,6 +156,33 @@ class ProjectSettings(Settings):
             for pattern in channel.zones:
                 if not any(plate_matches(zone.name, (pattern,)) for zone in self.zones):
                     raise ValueError(f'alerts[{number}].zones: there is no zone "{pattern}"')
+        return self
+
+    @model_validator(mode="after")
+    def _corrections_name_real_zones(self) -> Self:
+        zones = {name_key(zone.name) for zone in self.zones}
+        for number, correction in enumerate(self.corrections, 1):
+            if correction.zone is not None and name_key(correction.zone) not in zones:
+                raise ValueError(
+                    f'corrections[{number}].zone: there is no zone "{correction.zone}"'
+                )
+        return self
+
+    @model_validator(mode="after")
+    def _each_name_leads_to_one_plate(self) -> Self:
+        leads_to: dict[str, str] = {}
+        for number, entry in enumerate(self.plates, 1):
+            key = end = name_key(entry.name)
+            while end in leads_to:
+                end = leads_to[end]
+            for other in entry.other_names:
+                if name_key(other) == key and other != entry.continues:
+                    continue
+                if name_key(other) == end or leads_to.setdefault(name_key(other), key) != key:
+                    raise ValueError(
+                        f'plates[{number}]: "{other}" is joined to two plates, or to itself. Give '
+                        "it under aliases or continues only once"
+                    )
         return self
 
     def criteria_of(self, zone: ZoneSettings) -> Criteria:

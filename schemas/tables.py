@@ -58,6 +58,7 @@ TABLES = {
     "checks": _nightly(
         plate=TEXT, criterion=TEXT, value=NUMBER, limit=NUMBER, passed=YES_NO, method=TEXT
     ),
+    "gates": _nightly(gate=TEXT, passed=YES_NO, plate=TEXT, reason=TEXT),
     "predictions": _nightly(
         plate=TEXT,
         method=TEXT,
@@ -125,6 +126,7 @@ TABLES = {
         zone=TEXT, plate=TEXT, date=DATE, kind=TEXT, size_mm=NUMBER, blocks=YES_NO, message=TEXT
     ),
     "rejects": _whole(file=TEXT, sheet=TEXT, row=COUNT, plate=TEXT, check=TEXT, reason=TEXT),
+    "unread": _whole(file=TEXT, sheet=TEXT, heading=TEXT, reason=TEXT),
     "misclosures": _whole(
         file=TEXT,
         line=TEXT,

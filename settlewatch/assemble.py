@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 
 from settlewatch.cleaning.plates import RawPlate
 from settlewatch.days import to_days
-from settlewatch.loading.history import LoadReadings
+from settlewatch.loading.history import NO_LOAD, LoadReadings
 from settlewatch.names import name_key, natural_order
 from settlewatch.surveys.survey import EVENTS
-from settlewatch.zone import NO_LOAD, SurveyedPlate
+from settlewatch.zone import SurveyedPlate
 
 LOADS = ["fill_m", "ground_m", "vacuum_kpa"]
 Positions = NDArray[np.intp]
@@ -60,7 +60,8 @@ def surveyed_plates(rows: pd.DataFrame) -> dict[str, tuple[SurveyedPlate, Positi
     longest = int(rows["key"].value_counts().max()) if len(rows) else 0
     loads = [_picker(rows[name].to_numpy(), longest) for name in LOADS]
     columns = [
-        _picker(c, longest) for c in (days, settlement_mm, level_m, sign_known, source, event)
+        _picker(c, longest)
+        for c in (days, settlement_mm, level_m, sign_known, source, event, rows.index.to_numpy())
     ]
     has_load = rows[LOADS].notna().any(axis=1).to_numpy()
     plates = {}

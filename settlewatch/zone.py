@@ -1,25 +1,40 @@
 """A zone's readings and settings, and the same zone cleaned for one night."""
 
-from dataclasses import dataclass, replace
+import math
+from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
-from typing import Self
+from typing import Literal, NamedTuple, Self
 
 import numpy as np
 
-from settlewatch.cleaning import Correction, clean_zone
+from settlewatch.cleaning import Correction, clean_zone, downward_mm, find_misdated
 from settlewatch.cleaning.plates import CleanPlate, Finding, RawPlate
 from settlewatch.criteria import Criteria
 from settlewatch.days import Floats, to_day
 from settlewatch.design.consolidation import ConsolidationDesign
 from settlewatch.design.riprap import RiprapDesign
 from settlewatch.loading import LoadPlan, load_history
-from settlewatch.loading.history import LoadHistory, LoadReadings
+from settlewatch.loading.history import NO_LOAD, LoadHistory, LoadReadings
 from settlewatch.methods import Methods
 from settlewatch.names import name_key
 from settlewatch.record import Record
 
-NO_LOAD = LoadReadings(*[np.empty(0)] * 4)
+
+class Absence(NamedTuple):
+    """Something that a zone has, or may have, and that gave it no readings.
+
+    Attributes:
+        kind: A `plate` that is named but not read, a refused `file`, or a plate's `name` or a
+            `gauge` that is in no zone but nearly matches the `likely` one.
+        since_day, until_day: It holds the zone from the first, and no longer on the second.
+    """
+
+    kind: Literal["plate", "file", "name", "gauge"]
+    name: str
+    likely: str = ""
+    since_day: float = -math.inf
+    until_day: float = math.inf
 
 
 @dataclass(frozen=True)
@@ -40,7 +55,7 @@ class SurveyedPlate:
         raw, count = self.raw, self.raw.days.searchsorted(day)
         name = next((name for since, name in reversed(self.spellings) if since < day), raw.name)
         known = RawPlate(name, *(column[:count] for column in list(vars(raw).values())[1:]))
-        return type(self)(known, load_before(self.load, day), self.methods)
+        return type(self)(known, self.load.before(day), self.methods)
 
 
 @dataclass(frozen=True)
@@ -49,7 +64,7 @@ class Zone:
 
     Attributes:
         load: Read for the zone as a whole, such as the median of its vacuum gauges.
-        required: (from day, name) of plates that are known to exist, and so must have readings.
+        joined_names: (other name, plate) for the spellings and replaced plates that were joined.
     """
 
     name: str
@@ -58,7 +73,8 @@ class Zone:
     plan: LoadPlan
     load: LoadReadings = NO_LOAD
     corrections: tuple[Correction, ...] = ()
-    required: tuple[tuple[float, str], ...] = ()
+    absences: tuple[Absence, ...] = ()
+    joined_names: tuple[tuple[str, str], ...] = ()
     design: ConsolidationDesign | None = None
     riprap: RiprapDesign | None = None
 
@@ -113,18 +129,29 @@ def clean(zone: Zone, night: date) -> CleanedZone:
     retired = frozenset(name_key(c.plate or "") for c in corrections if c.action == "retire")
     if not surveyed:
         return CleanedZone((), (), retired)
-    shared = load_before(zone.load, day + 1)
-    readings = [_merge(plate.load, shared) for plate in surveyed]
-    loads = _load_histories(readings, zone.plan, day)
+    raws = [plate.raw for plate in surveyed]
+    read_mm = downward_mm(raws)
+    misdated = find_misdated(raws, read_mm, corrections)
+    readings = [
+        p.load if wrong is None else p.load.only(~np.isin(p.load.days, p.raw.days[wrong]))
+        for p, wrong in zip(surveyed, misdated.masks, strict=True)
+    ]
+    shared = zone.load.before(day + 1)
+    loads = _load_histories(readings, shared, zone.plan, day)
     if zone.riprap:  # a bed settles in jumps as each stage goes on, and none of them is a fault
         loads = [LoadHistory("loading")] * len(loads)
-    in_use = [name_key(plate.raw.name) not in retired for plate in surveyed]
-    cleaned = clean_zone([plate.raw for plate in surveyed], _lend(loads, in_use), corrections)
+    in_use = [name_key(raw.name) not in retired for raw in raws]
+
+    def on_each() -> list[LoadHistory]:
+        lent = zip(_lend(loads, readings, in_use), raws, strict=True)
+        return [_restarted(load, raw.name, corrections) for load, raw in lent]
+
+    cleaned = clean_zone(zone.name, raws, read_mm, on_each(), corrections, misdated)
     # Ground sinks with the plate, so it gives the load only once the settlement is known.
     for i, (load, plate) in enumerate(zip(readings, cleaned.plates, strict=True)):
-        if not np.isnan(load.ground_m).all():
-            loads[i] = load_history(load, zone.plan, day, plate.record)
-    plates = zip(cleaned.plates, _lend(loads, in_use), surveyed, in_use, strict=True)
+        if not (np.isnan(load.ground_m).all() and np.isnan(shared.ground_m).all()):
+            loads[i] = load_history(load, zone.plan, day, plate.record, shared)
+    plates = zip(cleaned.plates, on_each(), surveyed, in_use, strict=True)
     return CleanedZone(
         tuple(Plate(c, load, s.methods, not used) for c, load, s, used in plates),
         cleaned.findings,
@@ -132,37 +159,32 @@ def clean(zone: Zone, night: date) -> CleanedZone:
     )
 
 
-def load_before(load: LoadReadings, day: float) -> LoadReadings:
-    n = load.days.searchsorted(day)
-    return LoadReadings(load.days[:n], load.fill_m[:n], load.ground_m[:n], load.vacuum_kpa[:n])
-
-
-def _load_histories(readings: list[LoadReadings], plan: LoadPlan, day: float) -> list[LoadHistory]:
-    """Plates often share one load record, which is then worked through once."""
+def _load_histories(
+    readings: list[LoadReadings], shared: LoadReadings, plan: LoadPlan, day: float
+) -> list[LoadHistory]:
+    """Plates often have the same load record, which is then worked through once."""
     keys = [b"".join(column.tobytes() for column in vars(load).values()) for load in readings]
     distinct = dict(zip(keys, readings, strict=True))
-    histories = {key: load_history(load, plan, day) for key, load in distinct.items()}
+    histories = {key: load_history(own, plan, day, None, shared) for key, own in distinct.items()}
     return [histories[key] for key in keys]
 
 
-def _merge(own: LoadReadings, shared: LoadReadings) -> LoadReadings:
-    """Each quantity from the plate's own rows where it has any, else from the zone's."""
-    if not len(own.days) or not len(shared.days):
-        return own if len(own.days) else shared
-    days = np.union1d(own.days, shared.days)
-    columns = {}
-    for quantity in ("fill_m", "ground_m", "vacuum_kpa"):
-        source = shared if np.isnan(getattr(own, quantity)).all() else own
-        columns[quantity] = np.full(len(days), np.nan)
-        columns[quantity][days.searchsorted(source.days)] = getattr(source, quantity)
-    return replace(own, days=days, **columns)
-
-
-def _lend(loads: list[LoadHistory], in_use: list[bool]) -> list[LoadHistory]:
-    """A plate with no load record takes that of the neighbour which was loaded last."""
-    known = [load for load, used in zip(loads, in_use, strict=True) if used]
-    known = [load for load in known if load.state != "unknown"]
+def _lend(
+    loads: list[LoadHistory], readings: list[LoadReadings], in_use: list[bool]
+) -> list[LoadHistory]:
+    """A plate with no load record of its own takes that of the neighbour which was loaded last."""
+    has_own = [
+        len(r.days) > 0 and load.state != "unknown" for r, load in zip(readings, loads, strict=True)
+    ]
+    known = [load for load, own, used in zip(loads, has_own, in_use, strict=True) if own and used]
     if not known:
         return loads
     latest = max(known, key=lambda load: np.inf if load.start_day is None else load.start_day)
-    return [latest if load.state == "unknown" else load for load in loads]
+    return [load if own else latest for load, own in zip(loads, has_own, strict=True)]
+
+
+def _restarted(load: LoadHistory, plate: str, corrections: list[Correction]) -> LoadHistory:
+    for correction in corrections:
+        if correction.action == "restart" and correction.concerns(plate):
+            load = load.restarted(to_day(correction.date))
+    return load

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from settlewatch.assemble import Positions, is_reading, surveyed_plates, without_repeats, zone_load
+from settlewatch.assemble import is_reading, surveyed_plates, without_repeats, zone_load
 from settlewatch.criteria import Criteria
 from settlewatch.errors import SurveyError
 from settlewatch.language import tr
@@ -23,7 +23,6 @@ class Analysed:
 
     assessment: Assessment
     rows: pd.DataFrame
-    positions: dict[str, Positions]
     notes: list[str]
 
 
@@ -62,7 +61,7 @@ def analyse_rows(file: Path, rows: pd.DataFrame, full_load: date | None, until: 
     assessment = Assessment(
         zone, night, analysis, standings(zone, analysis), Verdict("monitoring", "")
     )
-    return Analysed(assessment, rows, {key: at for key, (_, at) in plates.items()}, notes)
+    return Analysed(assessment, rows, notes)
 
 
 def chart_page(analysed: Analysed, language: str) -> bytes:
@@ -79,6 +78,6 @@ def chart_page(analysed: Analysed, language: str) -> bytes:
     tables = detail_tables([assessment]) | {
         "predictions": nightly["predictions"],
         "staged": nightly["staged"],
-        "readings": readings_table(cleaned_table([assessment]), analysed.rows, analysed.positions),
+        "readings": readings_table(cleaned_table([assessment]), analysed.rows),
     }
     return render_page(Results(name, language, assessment.night, tables))

@@ -7,6 +7,7 @@ from typing import Self
 
 from config.project import Project
 from schemas.tables import EXPECTATIONS, Tables
+from settlewatch.assemble import is_reading
 from tasks.assess import joined
 from tasks.ingest import LAST_READ, last_read_bytes
 from tasks.rows.site import with_site_tables
@@ -32,7 +33,7 @@ class Inputs:
             site.project,
             site.today,
             hashes=site.surveys.ingested.hashes,
-            readings=sum(len(plate) for plate in site.row_positions.values()),
+            readings=int(is_reading(site.surveys.rows).sum()),
             rejects=len(rejects),
             refusals=list(rejects.loc[rejects["check"] == "file", "reason"]),
         )

@@ -12,10 +12,11 @@ import pandas as pd
 
 from config.patterns import matching_keys
 from config.project import Project, ProjectSettings
-from settlewatch.assemble import LOADS, is_reading, with_keys, without_repeats
+from settlewatch.assemble import LOADS, is_reading, without_repeats
 from settlewatch.days import to_day, to_days
 from settlewatch.language import speaking, tr
 from tasks.ingest import Ingested
+from tasks.plate_names import PlateNames, join_names
 from tasks.step import log_counts, step
 
 _REJECT_COLUMNS = ["file", "sheet", "row", "plate", "check", "reason", "date"]
@@ -31,6 +32,7 @@ class Validated:
     """
 
     ingested: Ingested
+    names: PlateNames
     rows: pd.DataFrame
     positions: pd.DataFrame
     rejects: pd.DataFrame
@@ -46,11 +48,13 @@ class Validated:
 @step("validate", large=True)
 def validate(ingested: Ingested, project: Project, today: date) -> Validated:
     """Check every row. Conflicting duplicates fail, but go on: cleaning chooses between them."""
-    rows = without_repeats(with_keys(ingested.rows))
+    rows, names = join_names(ingested.rows, project.settings)
+    rows = without_repeats(rows)
     placed = rows["x_m"].notna() & rows["y_m"].notna()
     positions = rows.loc[placed, ["key", "date", "x_m", "y_m"]]
     rows = _only(rows, (is_reading(rows) | rows[LOADS].notna().any(axis=1)).to_numpy())
-    results = _run_suite(rows, project.settings, today)
+    plates = [names.plates_of(zone) for zone in project.settings.zones]
+    results = _run_suite(rows, plates, today)
     failed = np.zeros(len(rows), dtype=bool)
     rejects = [pd.DataFrame(ingested.rejects, columns=_REJECT_COLUMNS)]
     with speaking(project.settings.language):
@@ -58,12 +62,13 @@ def validate(ingested: Ingested, project: Project, today: date) -> Validated:
             fresh = positions_failed[~failed[positions_failed]]
             failed[fresh] = True
             rejects.append(_rejects(rows.iloc[fresh], check, column))
-        astray = ~failed & _astray_loads(rows, project.settings)
+        astray = ~failed & _astray_loads(rows, project.settings, plates)
         rejects.append(_rejects(rows[astray], "unknown_gauge", "plate"))
     all_rejects = pd.concat(rejects, ignore_index=True).astype({"date": "datetime64[us]"})
     log_counts(rows=len(rows), rejected=(failed | astray).sum())
     return Validated(
         ingested,
+        names,
         _only(rows, ~(failed | astray)),
         positions,
         all_rejects.sort_values(["file", "row"], na_position="first", kind="stable"),
@@ -76,14 +81,14 @@ def _only(rows: pd.DataFrame, wanted: np.ndarray) -> pd.DataFrame:
     return (rows if wanted.all() else rows[wanted]).reset_index(drop=True)
 
 
-def _run_suite(rows: pd.DataFrame, settings: ProjectSettings, today: date) -> dict[str, Any]:
+def _run_suite(rows: pd.DataFrame, plates: list[tuple[str, ...]], today: date) -> dict[str, Any]:
     # Great Expectations takes seconds to import, and worker processes never need it.
     import great_expectations as gx
     from great_expectations.data_context.types.base import ProgressBarsConfig
 
     from schemas.suites import AGE, RANGES, readings_suite
 
-    known = _claimed(rows, [zone.plates for zone in settings.zones])
+    known = _claimed(rows, plates)
     frame = rows[["date", *RANGES]].assign(plate=rows["key"].astype("str").where(is_reading(rows)))
     frame[AGE] = to_day(today) - np.floor(to_days(frame["date"]))
     # This logger sets itself to INFO, and would tell the engineer about a temporary folder.
@@ -120,11 +125,13 @@ def _failures(results: dict[str, Any]) -> list[tuple[str, str, np.ndarray]]:
     return sorted(failures, key=lambda failure: (failure[0] != "unknown_plate", failure[:2]))
 
 
-def _astray_loads(rows: pd.DataFrame, settings: ProjectSettings) -> np.ndarray:
+def _astray_loads(
+    rows: pd.DataFrame, settings: ProjectSettings, plates: list[tuple[str, ...]]
+) -> np.ndarray:
     """Load rows that no zone claims. A project's only zone claims them all."""
     if len(settings.zones) == 1:
         return np.zeros(len(rows), dtype=bool)
-    claimed = _claimed(rows, [(zone.name, *zone.gauges, *zone.plates) for zone in settings.zones])
+    claimed = _claimed(rows, [*plates, *((zone.name, *zone.gauges) for zone in settings.zones)])
     return (~is_reading(rows) & ~rows["key"].isin(claimed)).to_numpy()
 
 
@@ -142,7 +149,8 @@ def _reason(check: str, column: str, value: Any) -> str:
         return tr("The date {date} is too long ago to be right. Correct it.", date=value.date())
     if check == "range":
         return tr(
-            "{column} = {value:g} is outside the plausible range. Correct it, or check the unit.",
+            "{column} = {value:g} is outside the plausible range. Correct it, check the unit, or "
+            "leave the cell blank if this is a code for no reading.",
             column=column,
             value=value,
         )

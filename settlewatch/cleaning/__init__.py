@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Any
 from settlewatch.cleaning.corrections import Correction
 
 if TYPE_CHECKING:
-    from settlewatch.cleaning.steps import clean_zone, downward_mm, flag_meanings
+    from settlewatch.cleaning.steps import clean_zone, downward_mm, find_misdated, flag_meanings
 
-__all__ = ["Correction", "clean_zone", "downward_mm", "flag_meanings"]
+__all__ = ["Correction", "clean_zone", "downward_mm", "find_misdated", "flag_meanings"]
 
 
 def __getattr__(name: str) -> Any:

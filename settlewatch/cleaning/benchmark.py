@@ -8,13 +8,15 @@ import numpy as np
 
 from settlewatch.cleaning import messages
 from settlewatch.cleaning.draft import Draft
-from settlewatch.cleaning.explain import follows_the_load, is_material
+from settlewatch.cleaning.explain import follows_the_load
 from settlewatch.cleaning.faults import ROD_MM, Faults
 from settlewatch.cleaning.noise import median
 from settlewatch.cleaning.plates import Finding
 from settlewatch.cleaning.trend import SPIKE, STEP
 
 _MOST_OF_THEM = 0.75
+# Plates may drop together this long after a lift, as undrained creep runs its course: a judgement.
+_RESPONSE_DAYS = 14.0
 
 
 class _Reading(NamedTuple):
@@ -84,11 +86,20 @@ def _is_explained(survey: list[_Reading], kind: int, shift_mm: float) -> bool:
             return True
         return sum(follows_the_load(d, at) for d, _, at in survey) >= _MOST_OF_THEM * len(survey)
     explained = sum(
-        bool((draft.spells.may_be_lifting if shift_mm > 0 else draft.spells.easing)[at])
+        bool(_answers_a_lift(draft, at) if shift_mm > 0 else draft.spells.easing[at])
         or bool(draft.marked(draft.settled | draft.logged)[at])
         for draft, _, at in survey
     )
     return abs(shift_mm) >= ROD_MM or 2 * explained > len(survey)
+
+
+def _answers_a_lift(draft: Draft, at: int) -> bool:
+    """Whether load was going on at this reading, or had gone on shortly before."""
+    day = draft.days[at - 1]
+    return bool(draft.spells.may_be_lifting[at]) or any(
+        lift.load_kpa > 0 and lift.start_day < lift.end_day <= day < lift.end_day + _RESPONSE_DAYS
+        for lift in draft.load.lifts
+    )
 
 
 def _rebound(survey: list[_Reading], day: float, rise_mm: float) -> Finding:
@@ -96,5 +107,4 @@ def _rebound(survey: list[_Reading], day: float, rise_mm: float) -> Finding:
     for draft, faults, at in survey:
         if faults.size[STEP, at] > -ROD_MM:
             faults.found[STEP, at], draft.shifts_mm[STEP, at] = False, faults.size[STEP, at]
-    blocks = any(is_material(draft, at, faults.size[STEP, at]) for draft, faults, at in survey)
-    return messages.rebound(day, rise_mm, blocks)
+    return messages.rebound(day, rise_mm)

@@ -54,9 +54,10 @@ def _set_aside_copies(drafts: Sequence[Draft]) -> None:
 
 def _each_alone(drafts: Sequence[Draft], panel: Panel) -> Alone:
     alone = search_alone(panel)
-    noises_mm = alone.noise.plate_mm.tolist()
-    for draft, faults, noise_mm in zip(drafts, alone.faults, noises_mm, strict=True):
+    for i, (draft, faults) in enumerate(zip(drafts, alone.faults, strict=True)):
+        noise_mm = float(alone.noise.plate_mm[i])
         draft.faults, draft.own_faults, draft.noise_mm = faults, faults, noise_mm
+        draft.reading_noise_mm = alone.noise.reading_mm[i, : len(draft.days)]
         # Cumulative settlement starts at zero or more, however fast the ground then moves.
         if draft.values_mm[0] < -5 * noise_mm < -3 * noise_mm < draft.values_mm[1]:
             draft.set_aside(0, "bad_first")
@@ -77,5 +78,5 @@ def _panel(drafts: Sequence[Draft]) -> Panel:
         padded([draft.marked(draft.logged) for draft in drafts]),
         padded([draft.marked(draft.stepped) for draft in drafts]),
         padded([draft.trusted[draft.rows] for draft in drafts]),
-        np.array([draft.rounded_to_mm for draft in drafts]),
+        padded([draft.least_noise_mm for draft in drafts]),
     )

@@ -9,6 +9,7 @@ from settlewatch.cleaning import messages, noise
 from settlewatch.cleaning.corrections import Correction
 from settlewatch.cleaning.faults import Faults
 from settlewatch.cleaning.plates import CleanPlate, Finding, RawPlate
+from settlewatch.cleaning.repeats import survey_starts
 from settlewatch.cleaning.spells import Spells
 from settlewatch.days import Floats, to_day
 from settlewatch.loading.history import LoadHistory
@@ -16,11 +17,12 @@ from settlewatch.record import Record
 
 
 class Draft:
-    """Starts with what the surveyor and the engineer have said, and one reading for each time.
+    """Starts with what the surveyor and the engineer have said.
 
     Attributes:
-        rows: Of the readings that are searched for faults. `days`, `values_mm`, `spells` and
-            `faults` have a value for each of these; the other arrays, for every row.
+        rows: The first row of each survey that is searched for faults. `days`, `values_mm`,
+            `spells`, `faults` and the two noises have a value for each of these surveys; the
+            other arrays, for every row.
         settled: Rows that follow a jump which the engineer has explained.
         load_group: Shared by the plates that were loaded alike, and so should move alike.
         own_faults: As found without the neighbours' help.
@@ -31,7 +33,12 @@ class Draft:
     load_group: int
 
     def __init__(
-        self, raw: RawPlate, read_mm: Floats, load: LoadHistory, corrections: Sequence[Correction]
+        self,
+        raw: RawPlate,
+        read_mm: Floats,
+        load: LoadHistory,
+        corrections: Sequence[Correction],
+        misdated: NDArray[np.bool_] | None = None,
     ) -> None:
         count = len(raw.days)
         self.raw, self.name, self.load, self.read_mm = raw, raw.name, load, read_mm
@@ -40,24 +47,32 @@ class Draft:
         self.offset_mm = np.zeros(count)
         self.findings: list[Finding] = []
         self.trusted, self.stepped, self.settled, self.logged = np.zeros((4, count), dtype=bool)
+        if misdated is not None:
+            self.flag[misdated] = "wrong_date"
         if any(raw.event):
             self.flag[raw.event == "deselected"] = "deselected"
             self.logged = (raw.event != "") & (raw.event != "deselected")
         for correction in corrections:
             self._apply(correction)
-        self.rounded_to_mm = noise.resolution_mm(read_mm)
-        self.noise_mm = max(noise.UNKNOWN_MM, 0.4 * self.rounded_to_mm)
+        self.noise_mm, self.swing_mm = noise.UNKNOWN_MM, 0.0
         self.faults: Faults | None = None
         self.own_faults: Faults | None = None
         self.shifts_mm: dict[tuple[int, int], float] = {}
-        self.select(np.flatnonzero(self.flag == ""))
-        if (self.days[1:] == self.days[:-1]).any():
-            self._choose_among_duplicates()
+        self.select()
 
-    def select(self, rows: NDArray[np.intp]) -> None:
-        """Go on with these rows."""
-        self.rows, self.days = rows, self.raw.days[rows]
-        self.values_mm = (self.read_mm + self.offset_mm)[rows]
+    def select(self) -> None:
+        """Go on with the rows that have no flag, as one mean for each survey."""
+        self.rows, self.days, self.values_mm = self._surveys()
+        self.resolution_mm = noise.resolution_mm(self.read_mm[self.rows])
+        # Rounding alone gives 0.29 of the step; the rest allows for its coming in runs.
+        self.least_noise_mm = np.maximum(0.4 * self.resolution_mm, self.swing_mm / 2)
+        self.reading_noise_mm = np.maximum(self.least_noise_mm, self.noise_mm)
+
+    def take_first_usable_level_as_datum(self) -> None:
+        """Levels count from the first, which must not be one that is left out."""
+        if len(self.rows) and self.flag[0] != "" and not np.isnan(self.raw.level_m).any():
+            self.offset_mm -= self.read_mm[self.rows[0]]
+            self.select()
 
     def marked(self, marks: NDArray[np.bool_]) -> NDArray[np.bool_]:
         """Marks moved to the searched readings: one on a row left out passes to the next."""
@@ -68,28 +83,41 @@ class Draft:
         return moved[:-1]
 
     def set_aside(self, at: int | slice, flag: str) -> None:
-        """Flag searched readings, unless the engineer has restored them."""
-        rows = np.atleast_1d(self.rows[at])
-        self.flag[rows[~self.trusted[rows]]] = flag
+        """Flag every reading of these surveys, unless the engineer has restored it."""
+        first, end = (at, at + 1) if isinstance(at, int) else (at.start, at.stop)
+        rows = slice(self.rows[first], self.rows[end] if end < len(self.rows) else None)
+        self.flag[rows][(self.flag[rows] == "") & ~self.trusted[rows]] = flag
 
     def take_out_step(self, at: int, size_mm: float) -> None:
-        self.offset_mm[self.raw.days >= self.days[at]] -= size_mm
+        self.offset_mm[self.raw.days >= self.raw.days[self.rows[at]]] -= size_mm
 
     def record(self) -> Record:
-        used = self.flag == ""
-        return Record(self.raw.days[used], (self.read_mm + self.offset_mm)[used])
+        return Record(*self._surveys()[1:])
 
     def finished(self, record: Record) -> CleanPlate:
-        settlement_mm = self.read_mm + self.offset_mm
+        nearest = np.minimum(self.days.searchsorted(record.days), len(self.days) - 1)
         return CleanPlate(
-            self.name,
-            self.raw.days,
-            settlement_mm,
-            self.flag,
-            self.offset_mm,
-            record,
-            self.noise_mm,
+            name=self.name,
+            row_id=self.raw.row_id,
+            days=self.raw.days,
+            settlement_mm=self.read_mm + self.offset_mm,
+            flag=self.flag,
+            offset_mm=self.offset_mm,
+            record=record,
+            noise_mm=self.noise_mm,
+            record_noise_mm=self.reading_noise_mm[nearest],
         )
+
+    def _surveys(self) -> tuple[NDArray[np.intp], Floats, Floats]:
+        """The first row, the mean time and the mean settlement of each survey that is in use."""
+        rows = np.flatnonzero(self.flag == "")
+        days, values_mm = self.raw.days[rows], (self.read_mm + self.offset_mm)[rows]
+        starts = survey_starts(days)
+        if len(starts) == len(rows):
+            return rows, days, values_mm
+        counts = np.diff(starts, append=len(rows))
+        means = (np.add.reduceat(column, starts) / counts for column in (days, values_mm))
+        return rows[starts], next(means), next(means)
 
     def _apply(self, correction: Correction) -> None:
         days, day = self.raw.days, to_day(correction.date)
@@ -99,7 +127,7 @@ class Draft:
             self.trusted[first:end] = correction.action == "restore"
             if first == end < len(days) and correction.plate:
                 self.findings.append(messages.unmatched(correction))
-        elif correction.action != "retire" and first < len(days):
+        elif correction.action in ("step", "keep") and first < len(days):
             self.settled[first] = True
             if correction.action == "keep":
                 self.trusted[first] = True
@@ -109,18 +137,3 @@ class Draft:
             elif first > 0 or correction.plate:
                 self.offset_mm[first:] += correction.rise_mm
                 self.findings.append(messages.logged(self.name, days[first], -correction.rise_mm))
-
-    def _choose_among_duplicates(self) -> None:
-        """Of the readings at one time, keep the nearest to the line through its neighbours."""
-        times, first, counts = np.unique(self.days, return_index=True, return_counts=True)
-        sure_days, sure_mm = times[counts == 1], self.values_mm[first[counts == 1]]
-        for start, count in zip(first[counts > 1], counts[counts > 1], strict=True):
-            day, rivals_mm = self.days[start], self.values_mm[start : start + count]
-            expected_mm = noise.median(rivals_mm)
-            if len(sure_days) > 1:
-                after = min(max(int(sure_days.searchsorted(day)), 1), len(sure_days) - 1)
-                (day0, day1), (mm0, mm1) = (a[after - 1 : after + 1] for a in (sure_days, sure_mm))
-                expected_mm = mm0 + (mm1 - mm0) * (day - day0) / (day1 - day0)
-            rows = self.rows[start : start + count]
-            self.flag[np.delete(rows, np.abs(rivals_mm - expected_mm).argmin())] = "duplicate"
-        self.select(np.flatnonzero(self.flag == ""))

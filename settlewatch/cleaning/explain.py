@@ -7,10 +7,9 @@ import numpy as np
 
 from settlewatch.cleaning import messages
 from settlewatch.cleaning.draft import Draft
-from settlewatch.cleaning.faults import ROD_MM, Faults
+from settlewatch.cleaning.faults import ROD_LENGTH_MM, ROD_MM, Faults
 from settlewatch.cleaning.trend import SPIKE, STEP
 
-_ROD_LENGTH_MM = 500.0
 _LEAST_STEP_MM = 5.0
 _SMOOTH_MM = 10.0
 _LONGEST_EXCURSION = 4
@@ -73,7 +72,7 @@ def _is_alone(draft: Draft, at: int, drop_mm: float, neighbours: Sequence[Draft]
 
 def _explain_first(draft: Draft, error_mm: float, neighbours: Sequence[Draft]) -> None:
     """The first level is the datum of all the others, and so is a first settlement of zero."""
-    is_datum = draft.rows[0] == 0 and draft.read_mm[0] == 0
+    is_datum = abs(draft.values_mm[0]) < 1e-9
     is_lift = error_mm < 0 and draft.spells.lifting[1]
     if draft.marked(draft.settled)[1] or (
         is_lift and not _is_alone(draft, 1, -error_mm, neighbours)
@@ -83,7 +82,7 @@ def _explain_first(draft: Draft, error_mm: float, neighbours: Sequence[Draft]) -
     if not is_datum or abs(error_mm) < _LEAST_STEP_MM:
         return
     # In a column of settlement, a jump down from zero is more likely the immediate settlement.
-    if error_mm > 0 or not np.isnan(draft.raw.level_m[0]):
+    if error_mm > 0 or not np.isnan(draft.raw.level_m[draft.rows[0]]):
         draft.offset_mm += error_mm
         draft.findings.append(messages.bad_first(draft.name, draft.days[0], error_mm))
 
@@ -93,7 +92,7 @@ def _explain_step(draft: Draft, faults: Faults, at: int, neighbours: Sequence[Dr
     day, spells = float(draft.days[at]), draft.spells
     if abs(size_mm) >= ROD_MM and doubt_mm > _SMOOTH_MM:
         size_mm, doubt_mm = _by_the_neighbouring_rates(draft, at) or (size_mm, doubt_mm)
-    rod_mm = round(size_mm / _ROD_LENGTH_MM) * _ROD_LENGTH_MM
+    rod_mm = round(size_mm / ROD_LENGTH_MM) * ROD_LENGTH_MM
     is_rod_length = rod_mm != 0 and abs(size_mm - rod_mm) <= 2.5 * doubt_mm
     if draft.marked(draft.stepped)[at]:
         kind = "logged"
@@ -107,7 +106,8 @@ def _explain_step(draft: Draft, faults: Faults, at: int, neighbours: Sequence[Dr
         under_a_lift = spells.may_be_lifting[at]
         if size_mm < ROD_MM or (under_a_lift and not is_rod_length):
             if not under_a_lift or _is_alone(draft, at, size_mm, neighbours):
-                _report_drop(draft, at, size_mm)
+                drop = messages.sudden_drop(draft.name, day, size_mm)
+                draft.findings.append(drop)
             return
         kind = "rod_cut"
     elif _starts_from_zero(draft, at, size_mm, doubt_mm):
@@ -141,15 +141,3 @@ def _starts_from_zero(draft: Draft, at: int, size_mm: float, doubt_mm: float) ->
     settled_since_mm = abs(after_mm - before_mm - size_mm)
     is_near_zero = abs(after_mm) <= settled_since_mm + 3 * doubt_mm < before_mm / 2
     return bool(is_near_zero and np.isnan(draft.raw.level_m[draft.rows[at]]))
-
-
-def is_material(draft: Draft, at: int, size_mm: float) -> bool:
-    """Whether a jump that stays in the record is within the fits, and large enough to sway them."""
-    start_day = draft.load.start_day
-    in_fits = start_day is not None and draft.days[at] > start_day
-    return bool(in_fits and abs(size_mm) > max(20.0, 0.02 * abs(draft.values_mm[at])))
-
-
-def _report_drop(draft: Draft, at: int, size_mm: float) -> None:
-    blocks = is_material(draft, at, size_mm)
-    draft.findings.append(messages.sudden_drop(draft.name, draft.days[at], size_mm, blocks))

@@ -25,7 +25,7 @@ _PLAIN_SD = 8
 # Plates share a sudden lift's immediate settlement less evenly than what follows it.
 _JUMP_SPREAD = 0.25
 # Rods come in half metres. No knock is this large, so a larger step is a change of rod.
-ROD_MM = 400.0
+ROD_LENGTH_MM, ROD_MM = 500.0, 400.0
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,8 @@
-"""Findings in an engineer's words. The first line says what happened; the rest, what to paste."""
+"""Findings in an engineer's words., each with the answers that it takes."""
 
-import json
+from collections.abc import Sequence
 
+from settlewatch.cleaning.answers import Answer
 from settlewatch.cleaning.corrections import Correction
 from settlewatch.cleaning.plates import Finding
 from settlewatch.days import to_date, to_day
@@ -19,6 +20,9 @@ def flag_meanings() -> dict[str, str]:
         "bad_first": tr("bad first reading"),
         "benchmark_shift": tr("the whole survey is shifted"),
         "stuck": tr("the plate is stuck, or its value was copied"),
+        "no_data": tr("a code for no reading"),
+        "other_unit": tr("written in another unit"),
+        "wrong_date": tr("its date is wrong"),
         "unconfirmed": tr("odd, and waiting for the next survey"),
         "deselected": tr("deselected by the surveyor"),
         "excluded": tr("excluded in project.toml"),
@@ -52,7 +56,7 @@ def step(kind: str, plate: str, day: float, size_mm: float) -> Finding:
         date=to_date(day),
         cause=cause,
     )
-    return Finding(kind, plate, day, message + _confirm(plate, day, size_mm), size_mm, alert=True)
+    return Finding(kind, plate, day, message, size_mm, alert=True, answers=_confirm(size_mm))
 
 
 def bad_first(plate: str, day: float, error_mm: float) -> Finding:
@@ -63,11 +67,11 @@ def bad_first(plate: str, day: float, error_mm: float) -> Finding:
         date=to_date(day),
         size=abs(error_mm),
     )
-    message += "\n" + tr("If the reading is right, add to project.toml:")
-    return Finding("bad_first", plate, day, message + _lines(plate, day, "restore"), error_mm, True)
+    answers = (Answer(tr("If the reading is right, add to project.toml:"), "restore"),)
+    return Finding("bad_first", plate, day, message, error_mm, alert=True, answers=answers)
 
 
-def sudden_drop(plate: str, day: float, size_mm: float, blocks: bool) -> Finding:
+def sudden_drop(plate: str, day: float, size_mm: float) -> Finding:
     message = tr(
         "Plate {plate} dropped {size:.0f} mm more than expected by {date}, and the load does not "
         "explain it. It may be a slip: inspect the site.",
@@ -75,20 +79,18 @@ def sudden_drop(plate: str, day: float, size_mm: float, blocks: bool) -> Finding
         size=size_mm,
         date=to_date(day),
     )
-    message += _decide(plate, day, size_mm)
     alert = size_mm >= _WORTH_AN_ALERT_MM
-    return Finding("sudden_drop", plate, day, message, size_mm, alert, blocks)
+    return Finding("sudden_drop", plate, day, message, size_mm, alert, answers=_decide(size_mm))
 
 
-def rebound(day: float, size_mm: float, blocks: bool) -> Finding:
+def rebound(day: float, size_mm: float) -> Finding:
     message = tr(
         "The plates rose by about {size:.0f} mm by {date}, each by its own amount, but the load "
         "record shows no change. Check whether load or vacuum was lost.",
         size=-size_mm,
         date=to_date(day),
     )
-    message += _decide("", day, None)
-    return Finding("rebound", "", day, message, size_mm, alert=True, blocks=blocks)
+    return Finding("rebound", "", day, message, size_mm, alert=True, answers=_decide(None))
 
 
 def benchmark_shift(day: float, size_mm: float, lasting: bool) -> Finding:
@@ -106,7 +108,7 @@ def benchmark_shift(day: float, size_mm: float, lasting: bool) -> Finding:
         "and corrected. Have the benchmark re-levelled.",
         **words,
     )
-    return Finding("benchmark_shift", "", day, message + _confirm("", day, size_mm), size_mm, True)
+    return Finding("benchmark_shift", "", day, message, size_mm, True, answers=_confirm(size_mm))
 
 
 def stuck(plate: str, day: float, others_mm: float) -> Finding:
@@ -117,8 +119,7 @@ def stuck(plate: str, day: float, others_mm: float) -> Finding:
         date=to_date(day),
         others=others_mm,
     )
-    message += "\n" + tr("To retire it, add to project.toml:") + _lines(plate, day, "retire")
-    return Finding("stuck", plate, day, message, blocks=True)
+    return Finding("stuck", plate, day, message, blocks=True, answers=(retire(),))
 
 
 def unmatched(correction: Correction) -> Finding:
@@ -132,32 +133,86 @@ def unmatched(correction: Correction) -> Finding:
     return Finding("unmatched_correction", plate, to_day(correction.date), message, alert=True)
 
 
-def _confirm(plate: str, day: float, size_mm: float) -> str:
-    return "\n".join(
-        [
-            "",
-            tr("To confirm it, add to project.toml:") + _lines(plate, day, "step", size_mm),
-            tr("If the movement was real, add instead:") + _lines(plate, day, "keep"),
-        ]
+def no_data(plate: str, day: float, code: float) -> Finding:
+    message = tr(
+        "Plate {plate}: {code:g}, first on {date}, looks like a code for no reading, and is left "
+        "out. Leave such cells blank.",
+        plate=plate,
+        code=code,
+        date=to_date(day),
     )
+    return Finding("no_data", plate, day, message, alert=True)
 
 
-def _decide(plate: str, day: float, size_mm: float | None) -> str:
-    return "\n".join(
-        [
-            "",
-            tr("If the ground did not move, add to project.toml:")
-            + _lines(plate, day, "step", size_mm),
-            tr("If the movement was real, add instead:") + _lines(plate, day, "keep"),
-        ]
+def changed_unit(plate: str, day: float, factor: float, lasting: bool) -> Finding:
+    message = tr(
+        "Plate {plate}: from {date} its readings are {factor:g} times what they were, so the "
+        "unit has changed ({units}). They are left out. Correct the file, so that each column "
+        "has one unit.",
+        plate=plate,
+        date=to_date(day),
+        factor=round(factor, 4),
+        units={10: "mm / cm", 25: "mm / in", 100: "cm / m", 1000: "mm / m"}[
+            round(max(factor, 1 / factor))
+        ],
     )
+    answers = (Answer(tr("If the rod was changed instead, add to project.toml:"), "step"),)
+    return Finding("changed_unit", plate, day, message, None, True, lasting, answers)
 
 
-def _lines(plate: str, day: float, action: str, size_mm: float | None = None) -> str:
-    lines = ["", "[[corrections]]"]
-    if plate:
-        lines.append(f"plate = {json.dumps(plate, ensure_ascii=False)}")
-    lines += [f"date = {to_date(day)}", f'action = "{action}"']
-    if size_mm is not None:
-        lines.append(f"rise_mm = {round(-size_mm, 1):g}")
-    return "\n".join(lines)
+def two_heights(plate: str, day: float, size_mm: float) -> Finding:
+    message = tr(
+        "Plate {plate}: since {date} its level flips between two heights, {size:.0f} mm apart. "
+        "The surveyors may be reading two points on it. The flips were corrected.",
+        plate=plate,
+        date=to_date(day),
+        size=abs(size_mm),
+    )
+    return Finding("two_heights", plate, day, message, size_mm, True, True, (accept(),))
+
+
+def wrong_date(plate: str, day: float, likely_day: float, kind: str) -> Finding:
+    message = tr(
+        "The readings dated {date} fit the curve on {likely} instead, so {cause}. They are left "
+        "out. Correct the date in the file.",
+        date=to_date(day),
+        likely=to_date(likely_day),
+        cause=tr("the year is mistyped")
+        if kind == "wrong_year"
+        else tr("day and month are swapped"),
+    )
+    answers = (Answer(tr("If the date is right, add to project.toml:"), "restore"),)
+    return Finding(kind, plate, day, message, alert=True, answers=answers)
+
+
+def swapped_dates(pairs: Sequence[tuple[float, float]]) -> Finding:
+    """`pairs` holds (day as written, likely day), in order."""
+    examples = ", ".join(f"{to_date(day)} → {to_date(likely)}" for day, likely in pairs[:3])
+    message = tr(
+        "Day and month are swapped in the dates up to the 12th of a month, as Excel does: "
+        "{examples}. Every such date is left out. Correct the dates in the file.",
+        examples=examples,
+    )
+    answers = (Answer(tr("To go on without them, add to project.toml:"), "accept"),)
+    return Finding("day_month_swapped", "", pairs[0][0], message, None, True, True, answers)
+
+
+def accept() -> Answer:
+    return Answer(tr("To confirm it, add to project.toml:"), "accept")
+
+
+def retire() -> Answer:
+    return Answer(tr("To retire it, add to project.toml:"), "retire")
+
+
+def _confirm(size_mm: float) -> tuple[Answer, ...]:
+    return Answer(tr("To confirm it, add to project.toml:"), "step", -size_mm), _keep()
+
+
+def _decide(size_mm: float | None) -> tuple[Answer, ...]:
+    prompt = tr("If the ground did not move, add to project.toml:")
+    return Answer(prompt, "step", None if size_mm is None else -size_mm), _keep()
+
+
+def _keep() -> Answer:
+    return Answer(tr("If the movement was real, add instead:"), "keep")

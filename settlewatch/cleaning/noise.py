@@ -11,6 +11,8 @@ from settlewatch.days import Floats
 # No levelling of a rod in fill is better, so smoother values were interpolated or simulated.
 LEAST_MM = 0.5
 UNKNOWN_MM = 2.0
+# Steps of rounding in mm, and how many moves in a row show each beyond chance.
+_ROUNDINGS = (1.0, 3), (5.0, 3), (10.0, 3)
 _MEDIAN_TO_SD = 1.4826
 _LOCAL_READINGS = 17
 _MOST_POOLED_READINGS = 30
@@ -43,11 +45,21 @@ def medians(values: Floats) -> Floats:
     return np.where(counts[:, 0] > 0, (middle[:, 0] + middle[:, 1]) / 2, 0.0)
 
 
-def resolution_mm(settlement_mm: Floats) -> float:
-    """10 or 1 where the readings were rounded to that, else 0."""
-    if len(settlement_mm) < 8 or np.abs(settlement_mm - settlement_mm.round()).max() > 1e-6:
-        return 0.0
-    return 1.0 if (settlement_mm.round() % 10).any() else 10.0
+def resolution_mm(settlement_mm: Floats) -> Floats:
+    """For each reading, 10, 5 or 1 where it was rounded to that, else 0.
+
+    The later readings may be coarser than the first, when the method of survey has changed.
+    """
+    resolution, moves_mm = np.zeros(len(settlement_mm)), settlement_mm[1:] - settlement_mm[:-1]
+    for step_mm, least in _ROUNDINGS:
+        finer = np.flatnonzero(np.abs(moves_mm - step_mm * np.rint(moves_mm / step_mm)) > 1e-4)
+        first = finer[-1] + 1 if len(finer) else 0
+        if len(moves_mm) - first < least:
+            break
+        # A value that is only ever repeated was copied, not rounded.
+        if moves_mm[first:].any() or not settlement_mm[first] % step_mm:
+            resolution[first:] = step_mm
+    return resolution
 
 
 def noise_of(panel: Panel, settlement_mm: Floats) -> Noise:
@@ -57,7 +69,8 @@ def noise_of(panel: Panel, settlement_mm: Floats) -> Noise:
     pooled = np.minimum((counts.sum() - counts) // 2, _MOST_POOLED_READINGS)
     pooled_mm = own_mm + (median(own_mm) - own_mm) * pooled / (counts + pooled)
     plate_mm = np.minimum(np.maximum(pooled_mm, 0.8 * own_mm), 2 * own_mm)
-    return Noise(plate_mm, _local_mm(panel, scatter, plate_mm[:, None]), counts + pooled)
+    reading_mm = np.maximum(_local_mm(panel, scatter, plate_mm[:, None]), panel.least_noise_mm)
+    return Noise(plate_mm, reading_mm, counts + pooled)
 
 
 def _scatter_mm(panel: Panel, s: Floats) -> Floats:
@@ -72,7 +85,7 @@ def _scatter_mm(panel: Panel, s: Floats) -> Floats:
 
 
 def _own_mm(panel: Panel, scatter: Floats) -> Floats:
-    least_mm = np.maximum(LEAST_MM, 0.4 * panel.rounded_to_mm)
+    least_mm = np.maximum(LEAST_MM, panel.least_noise_mm[:, 0])
     # One fault spoils four values, which in a short record is most of them.
     rough_mm = np.minimum(_MEDIAN_TO_SD * medians(scatter), (panel.counts / 4) ** 2)
     usual = scatter <= 3.2 * np.maximum(rough_mm, least_mm)[:, None]

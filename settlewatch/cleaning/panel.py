@@ -23,7 +23,7 @@ class Panel:
         logged: The surveyor noted a change to the plate.
         stepped: The engineer says that there is a step.
         trusted: The engineer says that the reading is good.
-        rounded_to_mm: For each plate.
+        least_noise_mm: What rounding, or a daily swing, alone would give each reading.
     """
 
     counts: Indices
@@ -33,7 +33,7 @@ class Panel:
     logged: Mask
     stepped: Mask
     trusted: Mask
-    rounded_to_mm: Floats
+    least_noise_mm: Floats
 
     @cached_property
     def remaining(self) -> Indices:

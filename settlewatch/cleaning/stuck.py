@@ -10,6 +10,7 @@ from settlewatch.cleaning import messages
 from settlewatch.cleaning.draft import Draft
 from settlewatch.cleaning.noise import median, medians
 from settlewatch.days import Floats
+from settlewatch.departures import find_departures, has_heaved
 from settlewatch.record import Record
 
 _LEAST_STILL_READINGS = 4
@@ -19,7 +20,8 @@ _LINGERS = 0.6
 _FITTED_DAYS = 120.0
 # In variances of the noise, how much better a dead stop must fit.
 _CLEARLY_BETTER = 12.0
-_LOOK_BACK_DAYS = 40.0
+# The seasons alone move a finished plate by up to this share against its neighbours: a judgement.
+_SEASONAL_SHARE = 0.02
 
 
 def repeats_a_value(draft: Draft) -> bool:
@@ -41,7 +43,7 @@ def set_aside_copied_runs(draft: Draft, noise_mm: float) -> None:
         caught_up_mm = values_mm[last + 1] - values_mm[last] - rate * (days[last + 1] - days[last])
         if min(missed_mm, caught_up_mm) > 4 * noise_mm and 0.3 < caught_up_mm / missed_mm < 2:
             draft.set_aside(slice(first + 1, last + 1), "stuck")
-    draft.select(np.flatnonzero(draft.flag == ""))
+    draft.select()
 
 
 class Neighbours:
@@ -73,11 +75,11 @@ def set_aside_stuck(draft: Draft, record: Record, neighbours: Neighbours) -> boo
     load = draft.load
     # Only a load that is known to be on gives a plate cause to move.
     may_rest = load.end_day is not None or (load.state == "loading" and not load.lifts)
-    if may_rest or len(record) < _LEAST_STILL_READINGS:
+    if may_rest or len(record) < _LEAST_STILL_READINGS or has_heaved(record, draft.noise_mm):
         return False
     days = record.days
     for stop, exactly in _stops(record.settlement_mm, draft.noise_mm):
-        tail = draft.raw.days > days[stop]
+        tail = draft.raw.days >= np.floor(days[stop]) + 1
         if len(days) - stop < _LEAST_STILL_READINGS or draft.trusted[tail].any():
             continue
         others_mm = neighbours.settled_mm(draft, days, stop)
@@ -89,15 +91,20 @@ def set_aside_stuck(draft: Draft, record: Record, neighbours: Neighbours) -> boo
 
 
 def _is_stuck(draft: Draft, record: Record, stop: int, exactly: bool, others_mm: Floats) -> bool:
+    """Whether it stood still under new load, or stopped dead where its neighbours did not."""
     least_mm = _least_mm(draft, exactly, record.settlement_mm[stop:])
     if others_mm[-1] > max(50.0, 4 * least_mm) and _loaded_since(draft, record, stop):
         return True
-    if exactly:
-        # Real readings never repeat exactly for long, whatever the neighbours do.
-        times = 1 if others_mm[-1] > 0.8 * least_mm else 4
-        if _owed_mm(draft, record, stop) > times * least_mm:
+    # Real readings never repeat exactly for long, unless they are coarsely rounded.
+    if exactly and draft.resolution_mm[-1] <= 1 and draft.load.start_day is not None:
+        window = record.between(draft.load.start_day)
+        noise_mm = np.interp(window.days, draft.days, draft.reading_noise_mm)
+        if any(not departure.sped_up for departure in find_departures(window, noise_mm)):
             return True
-    return others_mm[-1] > 3 * draft.noise_mm and _stopped_short(draft, record, stop, others_mm)
+    clear_mm = max(
+        3 * draft.noise_mm, 2 * draft.resolution_mm[-1], _SEASONAL_SHARE * record.settlement_mm[-1]
+    )
+    return bool(others_mm[-1] > clear_mm) and _stopped_short(draft, record, stop, others_mm)
 
 
 def _stopped_short(draft: Draft, record: Record, stop: int, others_mm: Floats) -> bool:
@@ -146,30 +153,17 @@ def _stops(values_mm: Floats, noise_mm: float) -> Iterator[tuple[int, bool]]:
 def _least_mm(draft: Draft, exactly: bool, still_mm: Floats) -> float:
     """The least settlement whose absence cannot be put down to noise."""
     if exactly:
-        return max(3.0, 2 * draft.noise_mm, 3 * draft.rounded_to_mm)
+        return max(3.0, 2 * draft.noise_mm, 3 * float(draft.resolution_mm[-1]))
     third = len(still_mm) // 3
     crept_mm = float(still_mm[-third:].mean() - still_mm[:third].mean())
     return max(8 * draft.noise_mm, 12.0) + 4 * max(crept_mm, 0.0)
 
 
 def _loaded_since(draft: Draft, record: Record, stop: int) -> bool:
-    """Or it has never moved at all."""
+    """True if a lift ended after the plate stopped, or just before, or if it never moved."""
     return stop < 3 or any(
-        lift.load_kpa > 0 and record.days[stop] < lift.end_day and lift.start_day < record.days[-3]
+        lift.load_kpa > 0
+        and record.days[stop - 3] < lift.end_day
+        and lift.start_day < record.days[-3]
         for lift in draft.load.lifts
     )
-
-
-def _owed_mm(draft: Draft, record: Record, stop: int) -> float:
-    """What the plate would have settled since it stopped, had it gone on slowing as before."""
-    day = record.days[stop]
-    since_day = max([record.days[0], *(x.end_day for x in draft.load.lifts if x.end_day < day)])
-    if stop < 3:
-        return 0.0
-    span_days = min(_LOOK_BACK_DAYS, (day - min(since_day, record.days[stop - 2])) / 2)
-    earlier_mm, later_mm = np.diff([record.at(day - back * span_days) for back in (2, 1, 0)])
-    if min(earlier_mm, later_mm) <= 0:
-        return 0.0
-    ratio = min(later_mm / earlier_mm, 0.9)
-    spans = (record.days[-1] - day) / span_days
-    return float(later_mm * ratio * (1 - ratio**spans) / (1 - ratio))

@@ -6,7 +6,7 @@ import numpy as np
 
 from settlewatch.days import Floats, to_date
 from settlewatch.language import tr
-from settlewatch.loading.history import Lift, LoadHistory, LoadReadings
+from settlewatch.loading.history import Lift, LoadHistory
 from settlewatch.loading.plan import LoadPlan
 from settlewatch.loading.steps import Heights, Step, find_steps
 from settlewatch.record import Record
@@ -18,15 +18,19 @@ _UNLOADING_M = 1.0
 
 
 def fill_history(
-    readings: LoadReadings, plan: LoadPlan, full_day: float | None, settled: Record | None
+    days: Floats,
+    height_m: Floats,
+    is_ground: bool,
+    plan: LoadPlan,
+    full_day: float | None,
+    settled: Record | None,
 ) -> LoadHistory | None:
-    """What the fill or ground readings say, or None if they show no load.
+    """What a record of fill height or of ground level says, or None if it shows no load.
 
     `full_day` is the day of full load that the plan gives, if it has passed.
     """
-    heights = _heights(readings, settled)
-    if heights is None:
-        return None
+    days, height_m = _from_first_sound(days, height_m)
+    heights = _rise_of_ground(days, height_m, settled) if is_ground else Heights(days, height_m)
     steps = find_steps(heights, plan.fill_tolerance_m)
     first_day, first_m = float(heights.days[0]), float(heights.height_m[0])
     if first_m > _NO_FILL_M:
@@ -40,8 +44,6 @@ def fill_history(
         seen = heights.days[min(int(heights.days.searchsorted(full_day)), len(heights.days) - 1)]
         steps = [s for s in steps if (s.end_day > seen if s.rises else s.end_day > full_day)]
     top, drops = _last_loading(steps)
-    if full_day is None and (short := _short_of_design(readings, plan)):
-        return LoadHistory("loading", lifts, reason=short)
     history = LoadHistory("constant", lifts, top.end_day if top else full_day)
     if drops:
         return _after_drop(history, drops)
@@ -67,17 +69,8 @@ def _still_rising(heights: Heights, top: Step) -> float | None:
     return newest_day if (since[1:] > since[:-1]).all() else None
 
 
-def _heights(readings: LoadReadings, settled: Record | None) -> Heights | None:
-    """Fill thickness where it is read, since it does not sink. Otherwise the ground's rise."""
-    has_fill, has_ground = np.isfinite(readings.fill_m), np.isfinite(readings.ground_m)
-    fills, grounds = np.count_nonzero(has_fill), np.count_nonzero(has_ground)
-    if fills and 2 * fills >= grounds:
-        days, fill_m = _from_first_sound(readings.days[has_fill], readings.fill_m[has_fill])
-        if not grounds or fill_m.any():
-            return Heights(days, fill_m)
-    if not grounds:
-        return None
-    days, ground_m = _from_first_sound(readings.days[has_ground], readings.ground_m[has_ground])
+def _rise_of_ground(days: Floats, ground_m: Floats, settled: Record | None) -> Heights:
+    """Ground sinks with the plate, so the plate's settlement is added back where it is known."""
     if settled is None or not len(settled):
         return Heights(days, ground_m - ground_m[0], is_ground=True)
     sunk_m = np.interp(days, settled.days, settled.settlement_mm) / 1000
@@ -141,22 +134,3 @@ def _after_drop(history: LoadHistory, drops: list[Step]) -> LoadHistory:
         date=date,
     )
     return replace(history, state="unconfirmed", reason=reason)
-
-
-def _short_of_design(readings: LoadReadings, plan: LoadPlan) -> str:
-    """A sentence if the fill or the ground has not yet reached its design height."""
-    for values, design_m in (
-        (readings.fill_m, plan.design_fill_m),
-        (readings.ground_m, plan.design_ground_m),
-    ):
-        if design_m is None or not len(known := values[np.isfinite(values)]):
-            continue
-        # The second highest, so that one typo does not reach it.
-        reached_m = float(np.sort(known)[-2:][0])
-        if reached_m < design_m - (plan.fill_tolerance_m or 2 * _NO_FILL_M):
-            return tr(
-                "the fill has reached {reached:.1f} m of the {design:.1f} m designed.",
-                reached=reached_m,
-                design=design_m,
-            )
-    return ""

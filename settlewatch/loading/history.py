@@ -1,8 +1,11 @@
 """What is known of the load on one plate."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
 
 from settlewatch.days import Floats
 
@@ -17,6 +20,15 @@ class LoadReadings:
     fill_m: Floats
     ground_m: Floats
     vacuum_kpa: Floats
+
+    def only(self, which: slice | NDArray[np.bool_]) -> "LoadReadings":
+        return LoadReadings(*(column[which] for column in vars(self).values()))
+
+    def before(self, day: float) -> "LoadReadings":
+        return self.only(slice(self.days.searchsorted(day)))
+
+
+NO_LOAD = LoadReadings(*[np.empty(0)] * 4)
 
 
 @dataclass(frozen=True)
@@ -50,6 +62,13 @@ class LoadHistory:
     known_until_day: float = math.inf
     reason: str = ""
     counted_from_day: float | None = None
+
+    def restarted(self, day: float) -> "LoadHistory":
+        """The same load, with the fits starting afresh on `day`. Earlier days still count."""
+        if self.start_day is None or day <= self.start_day:
+            return self
+        since = self.start_day if self.counted_from_day is None else self.counted_from_day
+        return replace(self, start_day=day, counted_from_day=since)
 
     def preload_days(self, day: float) -> float:
         """Days under the full load by `day`, without the lapses."""

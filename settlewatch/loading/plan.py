@@ -13,11 +13,16 @@ from settlewatch.settings import Date, Number, Positive, Settings
 
 
 class Stage(Settings):
-    """`[[zones.stages]]`: an increment of load, placed at once or steadily from start to end."""
+    """`[[zones.stages]]`: an increment of load, placed at once or steadily from start to end.
+
+    Attributes:
+        vacuum: It is no fill, so the surveyed height of fill need not account for it.
+    """
 
     start: Date
     end: Date | None = None
     load_kpa: Positive
+    vacuum: bool = False
 
     @model_validator(mode="after")
     def _ends_after_it_starts(self) -> Self:
@@ -78,6 +83,11 @@ class LoadPlan(Settings):
             if off and off <= stage.finish:
                 raise ValueError(f"unloaded_date ({off}) is not after stages[{number}]")
         return self
+
+    @property
+    def height_tolerance_m(self) -> float:
+        """Heights this close are the same. The default is about one compacted layer."""
+        return self.fill_tolerance_m or 0.2
 
     def dates(self) -> list[date]:
         """Every date in the plan, in order."""

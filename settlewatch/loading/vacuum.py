@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from settlewatch.days import Floats, to_date
 from settlewatch.language import tr
-from settlewatch.loading.history import Lift, LoadHistory, LoadReadings
+from settlewatch.loading.history import Lift, LoadHistory
 
 _PUMPS_OFF_KPA = 10.0
 # Shares of the vacuum held. The gap between them stops a leaking seal passing as a repaired one.
@@ -41,16 +41,12 @@ class _Outage:
 
 
 def vacuum_history(
-    readings: LoadReadings, required_kpa: float | None, full_day: float | None
+    days: Floats, kpa: Floats, required_kpa: float | None, full_day: float | None
 ) -> LoadHistory | None:
-    """What the vacuum readings say, or None if no vacuum is read or required.
+    """What a record of vacuum says, or None if none was applied or required.
 
     `full_day` is the day of full load that the plan gives, if it has passed.
     """
-    known = np.isfinite(readings.vacuum_kpa)
-    days, kpa = readings.days[known], np.abs(readings.vacuum_kpa[known])
-    if not len(days):
-        return None
     # The highest that two readings in a row reach, which one typo cannot raise.
     peak_kpa = float(np.minimum(kpa[1:], kpa[:-1]).max() if len(kpa) > 1 else kpa[0])
     if required_kpa is None and max(peak_kpa, kpa[-1]) < _PUMPS_OFF_KPA:
@@ -214,9 +210,5 @@ def _after_outage(history: LoadHistory, days: Floats, kpa: Floats, outage: _Outa
             until=to_date(math.ceil(recovered_day)).isoformat(),
         )
         return replace(history, state="vacuum_lost", end_day=end_day, reason=reason)
-    start_day = history.start_day
     restarts = outage.settled_lower or outage.out_days > _LONG_OUTAGE_DAYS
-    if restarts and start_day is not None and back_day > start_day:
-        since = start_day if history.counted_from_day is None else history.counted_from_day
-        return replace(history, start_day=back_day, counted_from_day=since)
-    return history
+    return history.restarted(back_day) if restarts else history

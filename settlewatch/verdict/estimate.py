@@ -47,13 +47,14 @@ def estimate(plate: Plate, fits: Mapping[str, Fit], criteria: Criteria) -> Estim
         fit = fits[method]
         if isinstance(fit, NoFit):
             return _at_rest(plate) or fit
-        estimates.append(_by(method, fit, plate, criteria.residual_years))
+        estimates.append(estimate_by(method, fit, plate, criteria.residual_years))
     worst = min(estimates, key=lambda e: e.consolidation_pct)
     most = max(estimates, key=lambda e: e.residual_mm)
     return replace(worst, residual_mm=most.residual_mm, spare_mm=most.spare_mm)
 
 
-def _by(method: str, fit: Curve, plate: Plate, years: float | None) -> Estimate:
+def estimate_by(method: str, fit: Curve, plate: Plate, years: float | None) -> Estimate:
+    """The figures that one fit gives: for the forecast, its cautious ones."""
     if isinstance(fit, Forecast):
         degree_pct, left_mm = fit.cautious_consolidation_pct(), fit.cautious_residual_mm(years)
         spare = fit.consolidation_pct().mid - degree_pct, left_mm - fit.residual_mm(years).mid

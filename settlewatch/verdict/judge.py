@@ -11,13 +11,12 @@ from settlewatch.forecast import Interval
 from settlewatch.kinds import Status
 from settlewatch.language import tr
 from settlewatch.verdict.checks import CONSOLIDATION, PRELOAD, Check, preload_check
-from settlewatch.verdict.obstacles import Obstacle, data_obstacles, load_obstacles
-from settlewatch.verdict.standing import Standing
+from settlewatch.verdict.gates import Gate, Obstacle, run_gates, summary
+from settlewatch.verdict.gates.plates import replacement_hint
+from settlewatch.verdict.standing import Evidence, Standing
 from settlewatch.verdict.wording import amount, criterion_name, method_name, shortfall
-from settlewatch.zone import CleanedZone, Zone
+from settlewatch.zone import Zone
 
-# Fits that fail for these reasons only need more time.
-_TOO_EARLY = ("too_few_readings", "too_short", "not_slowing")
 _HORIZON_DAYS = 100 * DAYS_PER_YEAR
 
 
@@ -28,6 +27,7 @@ class Verdict:
     Attributes:
         data_date: The date of the newest reading.
         held: Ready only because it was ready before and is still within the slack.
+        obstacles: Those of the gates that block it.
     """
 
     status: Status
@@ -40,6 +40,7 @@ class Verdict:
     latest_ready_date: date | None = None
     data_date: date | None = None
     held: bool = False
+    gates: tuple[Gate, ...] = ()
     obstacles: tuple[Obstacle, ...] = ()
 
     def worst_checks(self) -> list[Check]:
@@ -51,67 +52,45 @@ class Verdict:
         return list(worst.values())
 
 
-def judge(
-    zone: Zone,
-    cleaned: CleanedZone,
-    plates: Sequence[Standing],
-    night: date,
-    was_ready: Callable[[], bool],
-) -> Verdict:
-    """Judge a zone. `was_ready` is asked only when the zone is within the slack of its limits."""
-    day = to_day(night)
+def judge(evidence: Evidence, night: date, was_ready: Callable[[], bool]) -> Verdict:
+    """Judge a zone: it is ready only if every gate passes and every check is met.
+
+    `was_ready` is asked only when the zone is within the slack of its limits.
+    """
+    zone, plates, day = evidence.zone, evidence.plates, to_day(night)
     checks = [c for s in plates for c in (*preload_check(s.plate, zone.criteria, day), *s.checks)]
-    newest = max((s.plate.clean.days[-1] for s in plates), default=None)
-    verdict = Verdict("preloading", "", tuple(checks))
-    verdict = replace(verdict, data_date=None if newest is None else to_date(newest))
+    gates = run_gates(evidence, day)
+    newest = to_date(evidence.newest_day) if plates else None
+    verdict = Verdict("preloading", "", tuple(checks), data_date=newest, gates=gates)
     if _is_unloaded(zone, plates, night):
         return replace(verdict, status="unloaded", reason=tr("The load has come off."))
-    obstacles = data_obstacles(zone, cleaned, day)
-    loading = [s.plate for s in plates if s.plate.load.state == "loading"]
-    if loading and not obstacles:
+    obstacles = [obstacle for gate in gates for obstacle in gate.obstacles]
+    if blocking := tuple(obstacle for obstacle in obstacles if obstacle.blocks):
+        return _with_hint(_blocked(verdict, blocking, plates, day), evidence)
+    if loading := [s.plate for s in plates if s.plate.load.state == "loading"]:
         return _loading(verdict, zone, loading[0].name, loading[0].load.reason, day)
-    obstacles += load_obstacles([s.plate for s in plates]) or _fit_obstacles(plates)
-    if obstacles:
-        return _blocked(verdict, obstacles, plates, day)
-    unconfirmed = [s.plate.name for s in plates if s.plate.clean.flag[-1] == "unconfirmed"]
-    if not unconfirmed and all(check.passed for check in checks):
+    if not obstacles and all(check.passed for check in checks):
         return _ready(verdict, zone, plates)
     eased = tuple(check.eased() if zone.criteria.hold_ready else check for check in checks)
-    if all(check.passed for check in eased) and was_ready():
-        return _ready(replace(verdict, checks=eased, held=True), zone, plates)
+    within_slack = all(c.passed for c in eased) and all(o.within_scatter for o in obstacles)
+    if within_slack and was_ready():
+        held = replace(verdict, checks=eased, gates=tuple(map(Gate.eased, gates)), held=True)
+        return _ready(held, zone, plates)
     if all(check.passed for check in checks):
-        reason = tr(
-            "Not ready yet: the newest reading of plate {plate} is odd, and the next survey "
-            "must confirm it.",
-            plate=unconfirmed[0],
-        )
-        return replace(verdict, reason=reason, governing_plate=unconfirmed[0])
-    return _preloading(verdict, zone, plates, day)
+        reason = tr("Not ready yet. {cause}", cause=summary(obstacles))
+        return replace(verdict, reason=reason, governing_plate=obstacles[0].plate)
+    return _with_hint(_preloading(verdict, zone, plates, day), evidence)
+
+
+def _with_hint(verdict: Verdict, evidence: Evidence) -> Verdict:
+    hint = replacement_hint(evidence.cleaned.plates, verdict.governing_plate)
+    return replace(verdict, reason=verdict.reason + hint)
 
 
 def _is_unloaded(zone: Zone, plates: Sequence[Standing], night: date) -> bool:
     if zone.plan.unloaded_date and zone.plan.unloaded_date <= night:
         return True
     return 2 * sum(s.plate.load.state == "unloaded" for s in plates) > len(plates)
-
-
-def _fit_obstacles(plates: Sequence[Standing]) -> list[Obstacle]:
-    return [
-        Obstacle(
-            f"fit:{s.plate.name}",
-            s.plate.name,
-            tr(
-                "Plate {plate} has no prediction: {cause}. Look at its chart, then correct its "
-                "readings or its method settings, or retire it.",
-                plate=s.plate.name,
-                cause=s.estimate.reason,
-            ),
-        )
-        for s in plates
-        if isinstance(s.estimate, NoFit)
-        and s.estimate.status not in _TOO_EARLY
-        and s.plate.load.state == "constant"
-    ]
 
 
 def _loading(verdict: Verdict, zone: Zone, plate: str, cause: str, day: float) -> Verdict:
@@ -127,19 +106,17 @@ def _loading(verdict: Verdict, zone: Zone, plate: str, cause: str, day: float) -
 
 
 def _blocked(
-    verdict: Verdict, obstacles: list[Obstacle], plates: Sequence[Standing], day: float
+    verdict: Verdict, obstacles: tuple[Obstacle, ...], plates: Sequence[Standing], day: float
 ) -> Verdict:
-    # The lines to paste stay in the alert and the report; a reason is one paragraph.
-    reason = obstacles[0].message.partition("\n")[0]
-    if len(obstacles) > 1:
-        reason += " " + tr("Further problems: {count}.", count=len(obstacles) - 1)
-    if all(s.plate.load.state == "constant" for s in plates):
+    if all(s.plate.load.state == "constant" for s in plates) and not any(
+        obstacle.key.startswith(("fit:", "departure:")) for obstacle in obstacles
+    ):
         verdict = _dated(verdict, plates, day)[0]
     return replace(
         verdict,
         status="blocked",
-        reason=reason,
-        obstacles=tuple(obstacles),
+        reason=summary(obstacles),
+        obstacles=obstacles,
         governing_plate=obstacles[0].plate,
         governing_criterion=None,
     )
@@ -155,8 +132,8 @@ def _ready(verdict: Verdict, zone: Zone, plates: Sequence[Standing]) -> Verdict:
     }
     if verdict.held:
         reason = tr(
-            "Still ready: it met every criterion on a recent survey, and has not fallen back by "
-            "more than survey scatter. Plate {plate} governs, with {criterion} {value}.",
+            "Still ready: it met every criterion on a recent survey, and is within the slack "
+            "allowed since. Plate {plate} governs, with {criterion} {value}.",
             **words,
         )
     else:

@@ -8,7 +8,7 @@ import numpy as np
 from settlewatch.days import to_date
 from settlewatch.kinds import AlertKind
 from settlewatch.language import tr
-from settlewatch.verdict.obstacles import finding_key
+from settlewatch.verdict.gates import finding_key, gate_name
 from settlewatch.verdict.timeline import Assessment
 from settlewatch.verdict.wording import check_line, method_name
 from settlewatch.zone import Plate
@@ -62,6 +62,7 @@ def _ready_message(assessment: Assessment) -> str:
             tr("Zone {zone} may be unloaded.", zone=zone.name),
             verdict.reason,
             *(check_line(check) for check in verdict.worst_checks()),
+            *(f"✓ {gate_name(gate.name)}. {gate.reason}" for gate in verdict.gates),
             tr(
                 "Readings up to {date}. Method: {method}. The engineer decides.",
                 date=verdict.data_date,

@@ -1,16 +1,19 @@
 """Where each plate of a zone stands after a survey. Nights with no new reading share this."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from settlewatch.departures import LEAST_READINGS
 from settlewatch.errors import NoFit
 from settlewatch.forecast import Interval
 from settlewatch.prediction import Analysis, Fit
 from settlewatch.verdict.checks import Check, settlement_checks
 from settlewatch.verdict.estimate import Estimate, estimate
+from settlewatch.verdict.misses import Miss, find_misses
 from settlewatch.verdict.outlook import days_met
-from settlewatch.zone import Plate, Zone
+from settlewatch.zone import CleanedZone, Plate, Zone
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,33 @@ class Standing:
         """The second opinion, where a contract names another method."""
         criteria = self.zone.criteria.model_copy(update={"judge_by": "forecast"})
         return replace(self, zone=replace(self.zone, criteria=criteria))
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """What a zone is judged on: its settings, its cleaned readings and its plates in use."""
+
+    zone: Zone
+    cleaned: CleanedZone
+    plates: list[Standing]
+
+    @cached_property
+    def newest_day(self) -> float:
+        """The date of the newest reading, or minus infinity."""
+        return max((math.floor(s.plate.clean.days[-1]) for s in self.plates), default=-math.inf)
+
+    @cached_property
+    def misses(self) -> list[Miss]:
+        """Of the plates with enough readings under constant load, and no jump still in doubt."""
+        in_doubt = {finding.plate for finding in self.cleaned.findings if finding.blocks}
+        testable = [
+            (s.plate, None if isinstance(s.estimate, NoFit) else s.estimate)
+            for s in self.plates
+            if s.plate.load.state == "constant"
+            and len(s.plate.window) >= LEAST_READINGS
+            and not in_doubt & {"", s.plate.name}
+        ]
+        return find_misses(self.zone, testable)
 
 
 def standings(zone: Zone, analysis: Analysis) -> list[Standing]:

@@ -7,7 +7,7 @@ from settlewatch.days import to_date, to_day
 from settlewatch.design.riprap import RiprapProgress, riprap_progress
 from settlewatch.prediction import METHODS, Analysis, analyse_zone
 from settlewatch.verdict.judge import Verdict, judge
-from settlewatch.verdict.standing import Standing, standings
+from settlewatch.verdict.standing import Evidence, Standing, standings
 from settlewatch.zone import Zone
 
 # A zone that has not met its limits outright in this many surveys is no longer held ready.
@@ -36,11 +36,12 @@ class Timeline:
 
     def __init__(self, zone: Zone) -> None:
         self.zone = zone
-        self._known: dict[int, tuple[Analysis, list[Standing]]] = {}
+        self._known: dict[int, tuple[Analysis, Evidence]] = {}
 
     def assess(self, night: date, analysis: Analysis | None = None) -> Assessment:
         """Judge the zone. Pass that night's `analysis` if it is already at hand."""
-        analysis, plates = self._analysed(night, analysis)
+        analysis, evidence = self._analysed(night, analysis)
+        plates = evidence.plates
         if self.zone.riprap is None:
             return Assessment(
                 self.zone, night, analysis, plates, self._verdict(night, HOLD_SURVEYS)
@@ -52,22 +53,19 @@ class Timeline:
         return Assessment(self.zone, night, analysis, [], verdict, progress)
 
     def _verdict(self, night: date, surveys_back: int) -> Verdict:
-        analysis, plates = self._analysed(night)
-
         def was_ready() -> bool:
             days = self.zone.survey_days
             eve = to_date(days[days.searchsorted(to_day(night), "right") - 1] - 1)
             return surveys_back > 0 and self._verdict(eve, surveys_back - 1).status == "ready"
 
-        return judge(self.zone, analysis.cleaned, plates, night, was_ready)
+        return judge(self._analysed(night)[1], night, was_ready)
 
-    def _analysed(
-        self, night: date, analysis: Analysis | None = None
-    ) -> tuple[Analysis, list[Standing]]:
+    def _analysed(self, night: date, analysis: Analysis | None = None) -> tuple[Analysis, Evidence]:
         changes = int(self.zone.changing_days.searchsorted(to_day(night), "right"))
         if changes not in self._known:
             analysis = analysis or analyse_zone(self.zone, night, METHODS)
             recent = changes - 2 * HOLD_SURVEYS
             self._known = {key: value for key, value in self._known.items() if key >= recent}
-            self._known[changes] = analysis, standings(self.zone, analysis)
+            plates = standings(self.zone, analysis)
+            self._known[changes] = analysis, Evidence(self.zone, analysis.cleaned, plates)
         return self._known[changes]

@@ -81,6 +81,7 @@ def _figures(night: Night) -> list[Grid]:
     checked = verdicts.criteria_grid(checks), verdicts.checks_grid(checks)
     return [
         *(replace(grid, columns=[*grid.columns, status]) for grid in checked),
+        verdicts.gates_grid(night.gates),
         verdicts.methods_grid(night.plates if night.predictions else [], night.predictions),
         verdicts.predictions_grid(night.predictions),
         design_grid(night.design),
@@ -93,6 +94,7 @@ def _quality(results: Results, night: Night) -> list[Grid]:
     return [
         quality.findings_grid(night.findings),
         quality.rejects_grid(rows_of(results.table("rejects")[:MOST_ROWS])),
+        quality.unread_grid(rows_of(results.table("unread"))),
         quality.misclosures_grid(rows_of(results.table("misclosures"))),
         quality.expectations_grid(results.expectations),
     ]

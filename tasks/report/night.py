@@ -19,6 +19,7 @@ class Night:
     zones: list[Row]
     plates: list[Row]
     checks: list[Row]
+    gates: list[Row]
     predictions: list[Row]
     staged: list[Row]
     design: list[Row]
@@ -49,6 +50,7 @@ def night_rows(results: Results) -> Night:
         zones=zones,
         plates=plates,
         checks=by_plate("checks"),
+        gates=rows("gates"),
         predictions=by_plate("predictions"),
         staged=by_plate("staged"),
         design=by_plate("design"),

@@ -107,6 +107,7 @@ def _quality(results: Results, night: Night) -> list[Grid]:
     left_out = quality.readings_grid(rows_of(flagged[:_MOST_ROWS])).without("level_m", "offset_mm")
     grids = [
         _capped(quality.rejects_grid(rejected), len(rejects)),
+        _capped(quality.unread_grid(rows_of(results.table("unread")))),
         _capped(quality.findings_grid(night.findings)),
         _capped(replace(left_out, title=tr("Readings left out")), len(flagged)),
         _capped(quality.misclosures_grid(rows_of(results.table("misclosures")))),

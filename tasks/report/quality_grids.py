@@ -5,7 +5,7 @@ from typing import Any
 
 from settlewatch.cleaning import flag_meanings
 from settlewatch.language import tr
-from tasks.report.grid import Column, Grid, Row, capital
+from tasks.report.grid import Column, Grid, Row, capital, grouped
 from tasks.report.verdict_grids import names, outcome
 
 
@@ -22,6 +22,21 @@ def rejects_grid(rejects: Sequence[Row]) -> Grid:
     rows = sorted(rejects, key=lambda row: row["check"] != "file")
     columns = [*_source(), Column("plate", tr("Plate")), Column("reason", tr("Reason"), prose=True)]
     return Grid(tr("Rejected files and rows"), columns, rows)
+
+
+def unread_grid(unread: Sequence[Row]) -> Grid:
+    """A row for each heading of a file, however many of its sheets have it."""
+    rows = [
+        alike[0] | {"sheet": ", ".join(row["sheet"] for row in alike if row["sheet"])}
+        for alike in grouped(unread, "file", "heading", "reason").values()
+    ]
+    columns = [
+        Column("file", tr("File")),
+        Column("sheet", tr("Sheet"), prose=True),
+        Column("heading", tr("Column")),
+        Column("reason", tr("Reason"), prose=True),
+    ]
+    return Grid(tr("Columns and sheets not read"), columns, rows)
 
 
 def findings_grid(findings: Sequence[Row]) -> Grid:

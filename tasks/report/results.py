@@ -10,6 +10,7 @@ import pyarrow as pa
 from config.project import Project
 from schemas.tables import EXPECTATIONS, TABLES, Tables
 from settlewatch.errors import SettlewatchError
+from tasks.publish.commit import current_files
 from tasks.publish.store import Store
 
 
@@ -50,6 +51,6 @@ def stored_results(project: Project) -> Results:
         name: store.read_night(name, night) if table.nightly else store.read(name)
         for name, table in TABLES.items()
     }
-    saved = store.folder / EXPECTATIONS
-    expectations = json.loads(saved.read_bytes()) if saved.exists() else None
+    saved = current_files(store.folder, EXPECTATIONS)
+    expectations = json.loads(saved[0].read_bytes()) if saved else None
     return Results(project.name, project.settings.language, night, tables, store, expectations)

@@ -8,6 +8,7 @@ from functools import cache, partial
 from settlewatch.language import tr
 from settlewatch.verdict import checks as criterion
 from settlewatch.verdict.checks import Check
+from settlewatch.verdict.gates import gate_name
 from settlewatch.verdict.wording import (
     amount,
     cautious,
@@ -106,6 +107,18 @@ def criteria_grid(checks: Sequence[Row]) -> Grid:
         Column("count", tr("Plates that meet it"), align_right=True),
     ]
     return Grid(tr("Criteria"), columns, rows)
+
+
+def gates_grid(gates: Sequence[Row]) -> Grid:
+    columns = [
+        Column("zone", tr("Zone")),
+        Column("gate", tr("Gate"), convert=cache(gate_name)),
+        Column("passed", tr("Result"), convert=outcome, verdict="passed"),
+        Column("plate", tr("At plate")),
+        Column("reason", tr("Reason"), prose=True),
+    ]
+    note = tr("The gates ask whether the figures can be believed. A ready zone passes them all.")
+    return Grid(tr("Gates"), columns, gates, note)
 
 
 def checks_grid(checks: Sequence[Row]) -> Grid:

@@ -11,6 +11,7 @@ from tasks.report.history import History
 from tasks.report.night import Night
 from tasks.report.verdict_grids import (
     criteria_grid,
+    gates_grid,
     method_title,
     methods_grid,
     plate_checks_grid,
@@ -39,6 +40,7 @@ class ZoneView:
     new_status: bool
     facts: list[tuple[str, str]]
     criteria: Grid
+    gates: Grid
     grids: list[Grid]
 
     @property
@@ -53,7 +55,7 @@ class ZoneView:
 def zone_views(night: Night, history: History) -> list[ZoneView]:
     before = {row["zone"]: row for row in history.previous_zones}
     verdicts = {row["zone"]: row for row in night.zones}
-    tables = ("plates", "checks", "predictions", "staged", "design", "riprap")
+    tables = ("plates", "checks", "gates", "predictions", "staged", "design", "riprap")
     by_zone = {name: grouped(getattr(night, name), "zone") for name in tables}
     views = []
     for name in night.zone_names:
@@ -79,6 +81,7 @@ def zone_views(night: Night, history: History) -> list[ZoneView]:
                 name in before and before[name]["status"] != verdict["status"],
                 _facts(verdict) if verdict else [],
                 criteria_grid(rows["checks"]).without("zone").filled(),
+                gates_grid(rows["gates"]).without("zone").filled(),
                 [grid.without("zone") for grid in grids if grid.rows],
             )
         )

@@ -10,7 +10,6 @@ from schemas.tables import TABLES
 from settlewatch.curves import plate_curves
 from settlewatch.days import Floats, to_date, to_day
 from settlewatch.verdict import Assessment
-from settlewatch.zone import load_before
 
 Row = dict[str, Any]
 
@@ -80,7 +79,7 @@ def _findings(assessment: Assessment) -> Iterator[Row]:
 
 def _loads(assessment: Assessment) -> Iterator[Row]:
     tomorrow = to_day(assessment.night) + 1
-    yield vars(load_before(assessment.zone.load, tomorrow))
+    yield vars(assessment.zone.load.before(tomorrow))
     for plate in assessment.zone.plates:
         known = plate.before(tomorrow)
         yield vars(known.load) | {"plate": known.raw.name}

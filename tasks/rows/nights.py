@@ -77,6 +77,10 @@ def _night_rows(assessment: Assessment) -> dict[str, list[Row]]:
     return {
         "zones": [zone],
         "checks": [dict(check._asdict(), passed=check.passed) for check in verdict.checks],
+        "gates": [
+            {"gate": gate.name, "passed": gate.passed, "plate": gate.plate, "reason": gate.reason}
+            for gate in verdict.gates
+        ],
         "notices": [notice._asdict() for notice in notices(assessment)],
         "riprap": [vars(row) for row in riprap.rows()] if riprap else [],
     }

@@ -1,18 +1,17 @@
 """The `readings` table."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from schemas.tables import NUMBER, TABLES, TEXT
-from settlewatch.assemble import Positions
+from schemas.tables import COUNT, NUMBER, TABLES, TEXT
 from settlewatch.names import name_key
 from settlewatch.verdict import Assessment
 
-_CLEANED = {"settlement_mm": NUMBER, "offset_mm": NUMBER, "flag": TEXT}
+_CLEANED = {"row_id": COUNT, "settlement_mm": NUMBER, "offset_mm": NUMBER, "flag": TEXT}
 
 
 def cleaned_table(assessments: Sequence[Assessment]) -> pa.Table:
@@ -24,17 +23,15 @@ def cleaned_table(assessments: Sequence[Assessment]) -> pa.Table:
         "plate": pa.array([plate.name for _, plate in pairs], TEXT),
     }
     for name, kind in _CLEANED.items():
-        none = np.empty(0, object if kind == TEXT else float)
+        none = np.empty(0, kind.to_pandas_dtype())
         values = np.concatenate([none, *(getattr(plate, name) for _, plate in pairs)])
         # Adding zero turns -0.0 into 0.0.
-        flat = pa.array(values, kind, mask=values == "") if kind == TEXT else pa.array(values + 0.0)
+        flat = pa.array(values, kind, mask=values == "") if kind == TEXT else pa.array(values + 0)
         columns[name] = pa.ListArray.from_arrays(ends, flat)
     return pa.table(columns)
 
 
-def readings_table(
-    cleaned: pa.Table, rows: pd.DataFrame, positions: Mapping[str, Positions]
-) -> pa.Table:
+def readings_table(cleaned: pa.Table, rows: pd.DataFrame) -> pa.Table:
     """Each reading once, beside the row that it came from."""
     schema = TABLES["readings"].schema
     if not len(cleaned):
@@ -45,7 +42,7 @@ def readings_table(
     if len(firsts) < len(cleaned):
         cleaned = cleaned.take(list(firsts.values()))
     counts = pc.list_value_length(cleaned["flag"]).to_numpy()
-    at = np.concatenate([positions[key][:count] for key, count in zip(firsts, counts, strict=True)])
+    at = rows.index.get_indexer(pd.Index(pc.list_flatten(cleaned["row_id"]).to_numpy()))
     owner = np.repeat(np.arange(len(cleaned)), counts)
 
     def column(name: str) -> pa.ChunkedArray:

@@ -20,13 +20,14 @@ _UNKNOWN = ("unknown_plate", "unknown_gauge")
 
 def with_site_tables(site: Site, tables: Tables, night: date) -> Tables:
     """Complete one night's tables. `cleaned` becomes `readings`."""
-    readings = readings_table(tables.pop("cleaned"), site.surveys.rows, site.row_positions)
+    readings = readings_table(tables.pop("cleaned"), site.surveys.rows)
     with speaking(site.language):
         rejects = _rejects(site, readings, night)
     return with_reject_notices(site, tables, [night]) | {
         "readings": readings,
         "rejects": rejects,
         "plates": _with_positions(site, tables["plates"], night),
+        "unread": pa.Table.from_pylist(site.surveys.ingested.unread, TABLES["unread"].schema),
         "misclosures": pa.Table.from_pylist(
             site.surveys.ingested.misclosures, TABLES["misclosures"].schema
         ),

@@ -107,7 +107,7 @@ def test_rod_extension_is_not_read_as_heave(size_mm, kind, sign):
     assert (flags(zone), found(zone)) == ({}, [(kind, "A-1", 100)])
     assert last_mm(zone) == pytest.approx(TRUE_MM, abs=3)
     assert zone.findings[0].alert
-    assert not zone.findings[0].blocks
+    assert zone.findings[0].blocks == (kind == "rod_cut")  # a drop may be a slip
 
 
 def test_a_rod_extension_keeps_its_length_while_fill_drives_the_plate_down_in_fits():

@@ -79,10 +79,13 @@ def test_one_spike_does_not_make_an_83_percent_plate_ready(judge_by, position, s
 @pytest.mark.parametrize("judge_by", ["forecast", "asaoka", "most_conservative"])
 def test_an_accelerating_or_two_reading_plate_holds_the_zone_with_a_reason(judge_by):
     speeding = plate_rows("A-9").assign(settlement_mm=100 + np.arange(61) ** 1.6)
-    for odd in (speeding, plate_rows("A-9").tail(2)):
+    for odd, status, words in (
+        (speeding, "blocked", "sped up"),
+        (plate_rows("A-9").tail(2), "preloading", "cannot be predicted yet"),
+    ):
         result = verdict(pd.concat([zone_rows(), odd]), 240, judge_by=judge_by)
-        assert (result.status, result.governing_plate) == ("preloading", "A-9")
-        assert "cannot be predicted yet" in result.reason
+        assert (result.status, result.governing_plate) == (status, "A-9")
+        assert words in result.reason
 
 
 @pytest.mark.parametrize(
@@ -146,7 +149,7 @@ def test_an_odd_newest_reading_cannot_tip_a_zone_to_ready():
         "preloading",
         "ready",
     ]
-    assert statuses(rows, [199, 200, 204]) == ["ready"] * 3
+    assert statuses(rows, [199, 200, 204]) == ["ready", "preloading", "ready"]
 
 
 @pytest.mark.parametrize("seed", range(6))
