@@ -1,0 +1,1 @@
+"""Simulated site troubles, written as survey files and put through the whole pipeline."""
