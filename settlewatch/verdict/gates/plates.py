@@ -7,9 +7,10 @@ from difflib import get_close_matches
 import numpy as np
 
 from settlewatch.cleaning.answers import toml_text
+from settlewatch.cleaning.messages import retire
 from settlewatch.language import tr
 from settlewatch.names import name_key
-from settlewatch.verdict.gates.obstacle import Obstacle
+from settlewatch.verdict.gates.obstacle import Obstacle, Offer, corrections_offered, offering
 from settlewatch.verdict.standing import Evidence
 from settlewatch.zone import Absence, Plate
 
@@ -36,7 +37,10 @@ def _absent(evidence: Evidence, day: float) -> Iterator[Obstacle]:
         if absence.since_day < day + 1 <= absence.until_day and key not in evidence.cleaned.retired:
             prefix = "missing" if absence.kind == "plate" else absence.kind
             plate = absence.name if absence.kind in ("plate", "name") else None
-            yield Obstacle(f"{prefix}:{key}", plate, _absence_message(absence))
+            offers = [_same_plate(absence.likely, absence.name)] if absence.kind == "name" else []
+            if plate:
+                offers += corrections_offered([retire()], evidence.zone.name, plate, day)
+            yield offering(Obstacle(f"{prefix}:{key}", plate, _absence_message(absence)), *offers)
 
 
 def _absence_message(absence: Absence) -> str:
@@ -54,13 +58,12 @@ def _absence_message(absence: Absence) -> str:
             likely=absence.likely,
         )
     if absence.kind == "name":
-        message = tr(
+        return tr(
             'Plate "{name}" is in no zone, and may be {likely}. Correct its name or give it as an '
             "alias. If it belongs to no zone, retire it.",
             name=absence.name,
             likely=absence.likely,
         )
-        return message + _same_plate(absence.likely, absence.name)
     return tr(
         "Plate {plate} has no readings that could be taken. Add or mend its survey "
         "file, correct its name in project.toml, or retire it.",
@@ -81,10 +84,15 @@ def _stale(evidence: Evidence, day: float) -> Iterator[Obstacle]:
             plate=plate.name,
             limit=limit_days,
         )
+        offers = []
         if not is_silent and (other := _never_read_with(plate, evidence.cleaned.plates)):
             message += " " + tr("It may now be read as {other}.", other=other.name)
-            message += _same_plate(other.name, plate.name) + _continuation(other, plate)
-        yield Obstacle(f"stale:{name_key(plate.name)}", plate.name, message, blocks=not is_silent)
+            offers.append(_same_plate(other.name, plate.name))
+            if other.clean.days[0] > plate.clean.days[-1]:
+                offers.append(_continuation(other.name, plate.name))
+        offers += corrections_offered([retire()], evidence.zone.name, plate.name, day)
+        key = f"stale:{name_key(plate.name)}"
+        yield offering(Obstacle(key, plate.name, message, blocks=not is_silent), *offers)
 
 
 def _last_read_day(plate: Plate) -> float:
@@ -116,16 +124,11 @@ def _never_read_with(plate: Plate, plates: Sequence[Plate]) -> Plate | None:
     return apart[nearest[0]] if nearest else None
 
 
-def _continuation(new: Plate, old: Plate) -> str:
-    """The lines that say that one plate replaced another, if their dates allow it."""
-    if new.clean.days[0] < old.clean.days[-1]:
-        return ""
-    prompt = tr("If {new} replaced {old}, add to project.toml:", new=new.name, old=old.name)
-    return (
-        f"\n{prompt}\n[[plates]]\nname = {toml_text(new.name)}\ncontinues = {toml_text(old.name)}"
-    )
+def _continuation(new: str, old: str) -> Offer:
+    prompt = tr("If {new} replaced {old}, add to project.toml:", new=new, old=old)
+    return Offer(prompt, "plates", {"name": new, "continues": old})
 
 
-def _same_plate(name: str, alias: str) -> str:
+def _same_plate(name: str, alias: str) -> Offer:
     prompt = tr("If they are one plate, add to project.toml:")
-    return f"\n{prompt}\n[[plates]]\nname = {toml_text(name)}\naliases = [{toml_text(alias)}]"
+    return Offer(prompt, "plates", {"name": name, "aliases": [alias]})

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 
-from settlewatch.cleaning.answers import Answer, with_answers
+from settlewatch.cleaning.answers import Answer
 from settlewatch.cleaning.messages import retire
 from settlewatch.days import to_date
 from settlewatch.departures import LEAST_READINGS, has_heaved
 from settlewatch.errors import NoFit
 from settlewatch.language import tr
 from settlewatch.verdict.checks import CONSOLIDATION
-from settlewatch.verdict.gates.obstacle import Obstacle, of_finding
+from settlewatch.verdict.gates.obstacle import Obstacle, corrections_offered, of_finding, offering
 from settlewatch.verdict.gates.repairs import MOVEMENTS
 from settlewatch.verdict.misses import Miss
 from settlewatch.verdict.standing import Evidence, Standing
@@ -24,7 +24,9 @@ _LEAST_WAIT_DAYS = 45
 def prediction_borne_out(evidence: Evidence, day: float) -> tuple[list[Obstacle], str]:
     """Plates that cannot be predicted, or that left their curves by enough to matter."""
     obstacles = [
-        of_finding(f) for f in evidence.cleaned.findings if f.blocks and f.kind in MOVEMENTS
+        of_finding(f, evidence.zone.name)
+        for f in evidence.cleaned.findings
+        if f.blocks and f.kind in MOVEMENTS
     ]
     obstacles += _missed(evidence.misses, evidence.zone.name)
     obstacles += filter(None, (_untested(standing, evidence) for standing in evidence.plates))
@@ -49,23 +51,24 @@ def _untested(standing: Standing, evidence: Evidence) -> Obstacle | None:
             least=LEAST_READINGS,
         )
         return Obstacle("untested", plate.name, message, blocks=False)
-    cause = _without_prediction(standing, evidence.zone.name)
-    return Obstacle(f"fit:{plate.name}", plate.name, cause) if cause else None
+    if not (cause := _without_prediction(standing)):
+        return None
+    retirement = corrections_offered([retire()], evidence.zone.name, plate.name, window.days[-1])
+    return offering(Obstacle(f"fit:{plate.name}", plate.name, cause), *retirement)
 
 
-def _without_prediction(standing: Standing, zone: str) -> str:
+def _without_prediction(standing: Standing) -> str:
     """A message if more time will not give the plate a prediction that means anything."""
     plate, window, estimate = standing.plate, standing.plate.window, standing.estimate
     settled_mm = float(window.settlement_mm[-3:].mean())
     if has_heaved(window, plate.clean.noise_mm):
-        message = tr(
+        return tr(
             "Plate {plate} heaves: it stands {rise:.0f} mm higher than it began, so it will never "
             "meet the criteria. If it is at the toe or outside the fill, retire it or take it "
             "out of the zone. If it is under the fill, check its sign and the fill's stability.",
             plate=plate.name,
             rise=-settled_mm,
         )
-        return with_answers(message, [retire()], zone, plate.name, window.days[-1])
     if (
         window.settlement_mm.max() < _LEAST_SETTLEMENT_MM
         and window.days[-1] - window.days[0] >= _LEAST_WAIT_DAYS
@@ -101,8 +104,9 @@ def _missed(misses: list[Miss], zone: str) -> Iterator[Obstacle]:
             "If the readings are right and the full load is on, to fit only the later ones:"
         )
         answers = [Answer(prompt, "restart")] * (kind != "new_curve")
-        message = with_answers(message, answers, zone, miss.plate * (len(plates) == 1), miss.day)
-        yield Obstacle(f"departure:{kind}", miss.plate, message, blocks=kind != "new_curve")
+        offers = corrections_offered(answers, zone, miss.plate * (len(plates) == 1), miss.day)
+        obstacle = Obstacle(f"departure:{kind}", miss.plate, message, blocks=kind != "new_curve")
+        yield offering(obstacle, *offers)
 
 
 def _miss_message(miss: Miss) -> str:

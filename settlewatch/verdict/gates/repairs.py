@@ -11,7 +11,9 @@ MOVEMENTS = "stuck", "rebound"
 def repairs_accepted(evidence: Evidence, day: float) -> tuple[list[Obstacle], str]:
     """The repairs and drops that `settlewatch.cleaning.doubts` leaves for the engineer."""
     findings = evidence.cleaned.findings
-    obstacles = [of_finding(f) for f in findings if f.blocks and f.kind not in MOVEMENTS]
+    obstacles = [
+        of_finding(f, evidence.zone.name) for f in findings if f.blocks and f.kind not in MOVEMENTS
+    ]
     repaired = sum(bool(standing.plate.clean.offset_mm.any()) for standing in evidence.plates)
     if not repaired:
         return obstacles, tr("No reading needed a repair.")
