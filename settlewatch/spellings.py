@@ -52,25 +52,31 @@ class Series:
         return [
             spelling + (number[cut:].lstrip("0") or "0") + suffix
             for cut in range(len(number))
-            for spelling in sorted(self._stems.get(_bare(stem) + number[:cut], ()))
+            for spelling in sorted(self._stems.get(_bare(stem + number[:cut]), ()))
         ]
 
     def mistyped(self, name: str) -> list[str]:
         """The names that it may be a slip for: a letter wrong, or O for 0. Never a wrong digit."""
         if not (numbered := _numbered(name)):
             return []
-        stem, number, suffix = _bare(numbered[0]), *numbered[1:]
+        stem, number, suffix = numbered
         return [
             spelling + number + suffix.translate(_LOOKALIKES)
-            for other, spellings in self._stems.items()
-            if stem.translate(_LOOKALIKES) == other.translate(_LOOKALIKES)
-            or (
-                re.findall("[0-9]+", stem) == re.findall("[0-9]+", other)
-                and len(other) > 3
-                and SequenceMatcher(None, stem, other).ratio() >= _LEAST_LIKENESS
-            )
+            for spellings in self._stems.values()
             for spelling in sorted(spellings)
+            if _is_slip(stem, spelling)
         ]
+
+
+def _is_slip(typed: str, meant: str) -> bool:
+    if _bare(typed.translate(_LOOKALIKES)) == _bare(meant.translate(_LOOKALIKES)):
+        return True
+    typed, meant = _bare(typed), _bare(meant)
+    return (
+        len(meant) > 3
+        and re.findall("[0-9]+", typed) == re.findall("[0-9]+", meant)
+        and SequenceMatcher(None, typed, meant).ratio() >= _LEAST_LIKENESS
+    )
 
 
 def _numbered(name: str) -> tuple[str, str, str] | None:
