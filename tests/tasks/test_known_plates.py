@@ -29,7 +29,9 @@ def statuses(assessments):
 
 
 def offered(assessment, table, which=0):
-    block = assessment.verdict.obstacles[0].message.split(f"[[{table}]]\n")[1:][which].split("[[")[0]
+    block = (
+        assessment.verdict.obstacles[0].message.split(f"[[{table}]]\n")[1:][which].split("[[")[0]
+    )
     return "\n".join([f"[[{table}]]", *(x for x in block.splitlines() if " = " in x), ""])
 
 
