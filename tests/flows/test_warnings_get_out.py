@@ -3,9 +3,11 @@
 import errno
 import shutil
 from pathlib import Path
+from types import SimpleNamespace
 
 import pyarrow.parquet as pq
 import pytest
+from prefect.states import Crashed
 
 from flows.nightly import nightly
 from tasks.publish import commit
@@ -149,3 +151,13 @@ def test_a_run_that_fails_before_any_verdict_names_the_zones_left_ready(site, ti
         nightly(site, STALE)
     assert table(site, "alerts")["message"].iloc[-1].endswith("has not confirmed it: A.")
     assert titles() == ["Test yard: the nightly run failed"]
+
+
+@pytest.mark.parametrize(
+    ("state", "kinds"),
+    [(Crashed(message="killed"), ["run_failed"]), (Crashed(data=KeyboardInterrupt()), [])],
+)
+def test_a_scheduled_run_that_dies_alerts_and_ctrl_c_does_not(site, state, kinds):
+    (hook,) = nightly.on_crashed_hooks
+    hook(nightly, SimpleNamespace(parameters={"folder": str(site)}), state)
+    assert list(table(site, "alerts")["kind"]) == ["unload_ready", *kinds]
