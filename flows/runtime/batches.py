@@ -10,8 +10,8 @@ from tasks.step import log_counts, step
 
 # Up to this many plates, the Prefect UI shows a task for each zone, plate and method.
 SMALL_SITE_PLATES = 40
-# Tasks of this size run for about a second, and a batch's fits take some tens of MB.
-NIGHT_PLATES = 500
+# A worker holds one batch's fits. With twice this, 20,000 plates took 3.0 GB on two cores.
+NIGHT_PLATES = 250
 # With a month of nights each, tasks of this size run for a second or two.
 REPLAY_PLATES = 50
 

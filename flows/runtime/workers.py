@@ -17,6 +17,7 @@ from config.project import Project
 from flows.runtime.worker_process import cores, prepare_worker
 from settlewatch.errors import InputError, SettlewatchError
 from tasks.clean import Batch
+from tasks.memory import release_memory
 from tasks.step import in_flow, step
 from tasks.survey_files import FileRead, read_files
 
@@ -41,6 +42,7 @@ class Workers:
         """
         if self.runner and not isinstance(work, Task):
             work = step("zones {batch.label}")(work)
+            work.on_running(_release_last_batch)
         return list(self.stream(work, ((batch, *shared) for batch in batches)))
 
     def stream(self, task: Callable[..., R], jobs: Iterable[tuple[Any, ...]]) -> Iterator[R]:
@@ -64,6 +66,11 @@ class Workers:
                 yield _linked_result(waiting.popleft())
         while waiting:
             yield _linked_result(waiting.popleft())
+
+
+def _release_last_batch(task: object, task_run: object, state: object) -> None:
+    """Finished tasks hold their fits in reference cycles, which a worker rarely collects."""
+    release_memory()
 
 
 def _linked_result(future: PrefectFuture[R]) -> R:
