@@ -21,7 +21,8 @@ def free_port():
         return listener.getsockname()[1]
 
 
-def eventually(check, seconds=240):
+def eventually(check, seconds=900):
+    """Patient, because under Wine a busy machine takes minutes to import Prefect."""
     deadline = time.monotonic() + seconds
     while time.monotonic() < deadline:
         with suppress(httpx.TransportError):

@@ -71,7 +71,7 @@ def test_a_server_prunes_our_old_runs_and_no_others(api):
     server = LocalServer()
     try:
         server.address()
-        eventually(lambda: rows(old) == [0, 0, 0, 0], seconds=60)
+        eventually(lambda: rows(old) == [0, 0, 0, 0], seconds=120)
     finally:
         server.stop()
     assert [rows(run) for run in kept] == [[1, 1, 1, 1]] * 3
