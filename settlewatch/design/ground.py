@@ -1,6 +1,7 @@
 """The soil, drains and loads of a preloading design, as the user gives them."""
 
 import math
+from collections.abc import Sequence
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -47,8 +48,8 @@ class Drains(Settings):
         return math.log(self.cell_diameter_m / self.diameter_m) - 0.75 + smear
 
 
-class Layer(Settings):
-    """`[[layers]]`: a compressible layer. Stresses are effective and at mid-depth.
+class SoilLayer(Settings):
+    """A compressible layer. Stresses are effective and at mid-depth.
 
     Attributes:
         p0_kpa: The stress before loading. Default: from the layers' effective unit weights.
@@ -67,7 +68,7 @@ class Layer(Settings):
     effective_unit_weight_kn_m3: Annotated[Positive, Field(le=30)] | None = None
     pc_kpa: Positive | None = None
     ocr: Positive | None = None
-    cv_cm2_s: Coefficient
+    cv_cm2_s: Coefficient | None = None
     ch_cm2_s: Coefficient | None = None
     stress_share: Annotated[Positive, Field(le=1)] = 1.0
     has_drains: bool = True
@@ -82,6 +83,38 @@ class Layer(Settings):
 
     def preconsolidation_kpa(self, p0_kpa: float) -> float:
         return self.pc_kpa or (self.ocr or 1.0) * p0_kpa
+
+
+class Layer(SoilLayer):
+    """`[[layers]]` of a design that consolidates, which needs `cv_cm2_s`."""
+
+    cv_cm2_s: Coefficient
+
+
+def initial_stresses_kpa(layers: Sequence[SoilLayer], overburden_kpa: float) -> list[float]:
+    """The effective stress at the middle of each layer before loading.
+
+    Raises:
+        ValueError: A layer lacks what gives its stress, or is overconsolidated and lacks `cr`.
+    """
+    stresses = []
+    top_kpa: float | None = overburden_kpa
+    for number, layer in enumerate(layers, 1):
+        weight = layer.effective_unit_weight_kn_m3
+        half_kpa = None if weight is None else weight * layer.thickness_m / 2
+        if layer.p0_kpa is not None:
+            stresses.append(layer.p0_kpa)
+        elif top_kpa is not None and half_kpa is not None:
+            stresses.append(top_kpa + half_kpa)
+        else:
+            raise ValueError(
+                f"layers[{number}] needs p0_kpa, or effective_unit_weight_kn_m3 here and in "
+                "the layer above"
+            )
+        if layer.cr is None and layer.preconsolidation_kpa(stresses[-1]) > stresses[-1]:
+            raise ValueError(f"layers[{number}].cr is missing; the layer is overconsolidated")
+        top_kpa = None if half_kpa is None else stresses[-1] + half_kpa
+    return stresses
 
 
 class ConsolidationDesign(Settings):
@@ -105,26 +138,9 @@ class ConsolidationDesign(Settings):
 
     @model_validator(mode="after")
     def _stresses_are_known(self) -> Self:
-        for number, (layer, p0_kpa) in enumerate(zip(self.layers, self.p0_kpa(), strict=True), 1):
-            if layer.cr is None and layer.preconsolidation_kpa(p0_kpa) > p0_kpa:
-                raise ValueError(f"layers[{number}].cr is missing; the layer is overconsolidated")
+        self.p0_kpa()
         return self
 
     def p0_kpa(self) -> list[float]:
         """The effective stress at the middle of each layer before loading."""
-        stresses = []
-        top_kpa: float | None = self.overburden_kpa
-        for number, layer in enumerate(self.layers, 1):
-            weight = layer.effective_unit_weight_kn_m3
-            half_kpa = None if weight is None else weight * layer.thickness_m / 2
-            if layer.p0_kpa is not None:
-                stresses.append(layer.p0_kpa)
-            elif top_kpa is not None and half_kpa is not None:
-                stresses.append(top_kpa + half_kpa)
-            else:
-                raise ValueError(
-                    f"layers[{number}] needs p0_kpa, or effective_unit_weight_kn_m3 here and in "
-                    "the layer above"
-                )
-            top_kpa = None if half_kpa is None else stresses[-1] + half_kpa
-        return stresses
+        return initial_stresses_kpa(self.layers, self.overburden_kpa)

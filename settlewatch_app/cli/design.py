@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from settlewatch.design.ground import ConsolidationDesign
 
 _STEPS_DAYS = [n * 10**power for power in range(6) for n in (1, 2, 3, 5)]
+# Less settlement than this is a laboratory specimen's, for which tenths of a millimetre are coarse.
+_SPECIMEN_MM = 20
 
 
 def consolidation(file: Path, *, format: Format = "table") -> None:
@@ -33,6 +35,22 @@ def consolidation(file: Path, *, format: Format = "table") -> None:
         return
     kinds = ["layer"] * len(design.layers) + ["total"] + ["time"] * len(times)
     rows = ({"kind": kind} | row for kind, row in zip(kinds, layers + times, strict=True))
+    print_rows(rows, format)
+
+
+def creep(file: Path, *, format: Format = "table") -> None:
+    """Settlement, rebound and creep of layers under drained steps of load (isotache model).
+
+    Args:
+        file: The soil layers and the steps, in TOML.
+        format: How to print the rows.
+    """
+    from config.toml_file import load_toml
+    from settlewatch.creep.steps import CreepDesign, creep_steps
+
+    rows = [step._asdict() for step in creep_steps(load_toml(file, CreepDesign))]
+    if format == "table" and max(abs(row["end_mm"]) for row in rows) < _SPECIMEN_MM:
+        rows = [row | {key: f"{row[key]:.4f}" for key in ("start_mm", "end_mm")} for row in rows]
     print_rows(rows, format)
 
 

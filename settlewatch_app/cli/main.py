@@ -37,7 +37,7 @@ _COMMANDS: list[Callable[..., object]] = [
 ]
 for _order, _command in enumerate(_COMMANDS):
     app.command(_command, sort_key=_order)
-for _command in (design.consolidation, design.riprap, design.staged):
+for _command in (design.consolidation, design.creep, design.riprap, design.staged):
     _design.command(_command)
 app.command(_design)
 
