@@ -1,4 +1,4 @@
-"""Draw the figures of theory.md from one simulated zone, and print the numbers that it quotes.
+"""Draw the figures of theory.md and creep.md from simulated zones, and print the numbers quoted.
 
 Run from the top of the repository: python -m docs.figures
 """
@@ -11,6 +11,8 @@ from PIL import Image
 
 from benchmarks.ground import simulate_zone
 from settlewatch import Forecast, Record, fit_asaoka, fit_hyperbolic, fit_three_point
+from settlewatch.creep.service import in_service
+from settlewatch.creep.soil import CreepSettings, creep_prior
 from settlewatch.forecast import forecast_zone, grid
 from settlewatch.forecast.shapes import shapes
 from settlewatch.forecast.window import take_window
@@ -104,7 +106,7 @@ def draw_shapes():
     remaining = shapes().shares @ grid.decay(x * np.exp(grid.LOG_TAUS[0]))[: grid.MODES]
     axes.semilogx(x, remaining.T, color="#dddddd", linewidth=0.6)
     for family in ("exponential", "no_drains", "two_layers", "stiffening", "hyperbola"):
-        rows = np.flatnonzero(np.array(shapes().family) == family)
+        rows = np.flatnonzero((np.array(shapes().family) == family) & ~shapes().creeps)
         axes.semilogx(x, remaining[rows[len(rows) // 3]], label=family)
     axes.set(xlabel="t / τ", ylabel="R, the share still to come")
     axes.legend()
@@ -155,9 +157,33 @@ def draw_verdict():
     print(f"Passes on day {ready_day:.0f}; truly on {np.interp(LIMIT_PCT, truth, days):.0f}.")
 
 
+def draw_unloading():
+    """A plate of another zone, whose clay creeps."""
+    zone = simulate_zone("drains", 6, realistic=True)
+    load = LoadHistory("constant", tuple(Lift(*ramp) for ramp in zone.ramps), zone.full_load_day)
+    day = zone.full_load_day + 90
+    readings = [Record(zone.survey_days, mm).between(None, day) for mm in zone.read_mm]
+    prior = creep_prior(CreepSettings(soil="clay"), None)
+    fit = forecast_zone(readings, [load] * len(readings), prior)[0]
+    figure, both = panels(2, sharey=True)
+    waits = np.linspace(0, 365)
+    for axes, share in zip(both, (1.0, 0.7), strict=True):
+        kpa = share * sum(lift.load_kpa for lift in load.lifts)
+        service = in_service(fit, load, CreepSettings(soil="clay", service_load_kpa=kpa), None, 30)
+        low, mid, high = np.percentile(service.residuals_mm(waits), (5, 50, 95), axis=1)
+        axes.fill_between(waits, low, high, color="#cfdff2", label="90% interval")
+        axes.plot(waits, mid, color=BLUE, label="Median")
+        title = f"Service load {share:.0%} of the preload"
+        axes.set(xlabel="Further days before unloading", title=title)
+    both[0].set(ylabel="Settlement in 30 years of service, mm", ylim=0)
+    both[1].legend()
+    save(figure, "unloading")
+
+
 if __name__ == "__main__":
     plt.switch_backend("agg")
     plt.rcParams.update({"axes.spines.top": False, "axes.spines.right": False, "font.size": 9})
     print(f"{len(ZONE.final_mm)} plates, lifts {ZONE.ramps}, final {ZONE.final_mm[PLATE]:.0f} mm")
     for draw in (draw_readings, draw_textbook, draw_shapes, draw_forecasts, draw_verdict):
         draw()
+    draw_unloading()

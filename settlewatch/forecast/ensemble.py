@@ -54,6 +54,10 @@ class Ensemble(NamedTuple):
     future_creep: Creep
     age_days: float
 
+    def tau_days(self) -> Floats:
+        """Each curve's time constant."""
+        return np.asarray(np.exp(grid.LOG_TAUS[0] - grid.LOG_STEP * self.tau_index))
+
     def primary_mm(self) -> Floats:
         """The settlement at the last reading, without its creep."""
         return np.maximum(self.now_mm - self.past_creep.between_mm(0, self.age_days), 0)

@@ -8,7 +8,6 @@ import numpy as np
 
 from settlewatch.days import Floats
 from settlewatch.errors import NoFit
-from settlewatch.forecast import grid
 from settlewatch.forecast.constants import RISK, ZONE_PLATES, ZONE_RISK
 from settlewatch.forecast.creep import ANY_SOIL, CreepPrior
 from settlewatch.forecast.ensemble import draw_ensemble
@@ -86,7 +85,6 @@ def _forecast(posterior: Posterior, shape_probability: Floats, risk: float) -> F
     low_mm, final_mm, high_mm = interval(finals_mm)
     measured_mm = float(window.settlement_mm[-1])
     final_mm = max(final_mm, measured_mm)
-    log_tau = grid.LOG_TAUS[0] - grid.LOG_STEP * interval(ensemble.tau_index).mid
     return Forecast(
         final_mm=final_mm,
         final_low_mm=min(max(low_mm, measured_mm - 3 * scales.noise_mm), final_mm),
@@ -97,7 +95,7 @@ def _forecast(posterior: Posterior, shape_probability: Floats, risk: float) -> F
         end_day=window.end_day,
         parameters={
             "likeliest_shape": shapes().family[shape_probability.argmax()],
-            "time_constant_days": round(math.exp(log_tau), 1),
+            "time_constant_days": round(interval(ensemble.tau_days()).mid, 1),
             "creep_chance_pct": round(100 * float(shape_probability @ shapes().creeps)),
             "noise_mm": round(scales.noise_mm, 2),
             "wander_pct": round(100 * scales.rate_error, 1),

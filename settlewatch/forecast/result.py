@@ -117,24 +117,27 @@ class Forecast:
         if consolidation_pct is not None:
             final_mm = ensemble.primary_mm() + ensemble.remaining_mm
             allowed_mm = (1 - consolidation_pct / 100) * final_mm
-            met["consolidation"] = self.day_proven(modes_mm @ ahead, allowed_mm, self.risk)
+            met["consolidation"] = self._days(_wait_days(modes_mm @ ahead, allowed_mm), self.risk)
         if residual_mm is not None:
             to_come_mm = modes_mm @ (ahead * _share_within(residual_years)[:, None])
             to_come_mm += self._creeps_mm(WAIT_DAYS, residual_years).T
-            risk = self.residual_risk(residual_years)
-            met["residual"] = self.day_proven(to_come_mm, residual_mm, risk)
+            met["residual"] = self.residual_day(to_come_mm, residual_mm, residual_years)
         if rate_mm_per_day is not None:
             rates = modes_mm @ (ahead * DECAY_PER_DAY[:, None])
             rates += ensemble.future_creep.between_mm(ages, ages + 1).T
             met["rate"] = interval(self.end_day + _wait_days(rates, rate_mm_per_day))
         return met
 
-    def day_proven(self, falling: Floats, limit: Floats | float, risk: float) -> Interval:
-        """The day on which a quantity, given by curve at WAIT_DAYS, comes down to a limit.
+    def residual_day(self, residuals_mm: Floats, limit_mm: float, years: float | None) -> Interval:
+        """The day on which a residual, given by curve at WAIT_DAYS, comes down to its limit."""
+        low, mid, high = self._days(_wait_days(residuals_mm, limit_mm), self.residual_risk(years))
+        # Further readings narrow creep so slowly that the verdict comes about the latest day.
+        return Interval(low, high if self.includes_creep else mid, high)
 
-        The middle day is put back, since the verdict must wait for the readings to show it.
+    def _days(self, wait_days: Floats, risk: float) -> Interval:
+        """The days on which the curves' waits end. The middle one is put back, since a verdict
+        must also wait for the readings to show that the limit is met.
         """
-        wait_days = _wait_days(falling, limit)
         low, mid, high = interval(wait_days)
         mid = max(mid, min(cautious(wait_days, risk) / 2, c.MOST_PROOF_DAYS))
         return Interval(self.end_day + low, self.end_day + mid, self.end_day + max(mid, high))
