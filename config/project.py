@@ -15,6 +15,7 @@ from tzlocal import get_localzone_name
 from config.patterns import file_matches, is_pattern, plate_matches
 from config.toml_file import load_toml
 from settlewatch.cleaning.corrections import Correction
+from settlewatch.creep.soil import CreepSettings
 from settlewatch.criteria import Criteria
 from settlewatch.design.consolidation import ConsolidationDesign
 from settlewatch.design.riprap import RiprapDesign
@@ -64,6 +65,7 @@ class ZoneSettings(LoadPlan):
     methods: Methods = Methods()
     design: ConsolidationDesign | None = None
     riprap: RiprapDesign | None = None
+    creep: CreepSettings | None = None
 
 
 class PlateSettings(Settings):
@@ -136,17 +138,20 @@ class ProjectSettings(Settings):
                 raise ValueError(f'zones.name: two zones are called "{name}"')
         for number, zone in enumerate(self.zones, 1):
             criteria = self.criteria_of(zone)
+            if zone.riprap and zone.creep:
+                raise ValueError(f"zones[{number}].creep is for clay; a riprap bed takes none")
             if zone.riprap:
                 continue
-            if not (criteria.min_consolidation_pct or criteria.max_residual_mm):
+            in_service = zone.creep and criteria.max_service_residual_mm
+            if not (criteria.min_consolidation_pct or criteria.max_residual_mm or in_service):
                 raise ValueError(
                     f'zone "{zone.name}" needs criteria.min_consolidation_pct or '
                     "criteria.max_residual_mm; time and rate alone cannot show that it is done"
                 )
-            if criteria.max_service_residual_mm and not zone.design:
+            if criteria.max_service_residual_mm and not (zone.design or zone.creep):
                 raise ValueError(
-                    f"criteria.max_service_residual_mm needs zones[{number}].design; give it, "
-                    "or move the criterion under [zones.criteria] of the zones that have one"
+                    f"criteria.max_service_residual_mm needs zones[{number}].design or .creep; "
+                    "give one, or move the criterion under [zones.criteria] of the zones that do"
                 )
         return self
 

@@ -6,7 +6,7 @@ from typing import get_args, get_type_hints
 
 import pyarrow as pa
 
-from settlewatch.design.rows import DesignRow, RiprapRow, StagedRow
+from settlewatch.design.rows import DesignRow, RiprapRow, ServiceRow, StagedRow
 
 FORMAT = 1
 FORMAT_KEY = b"settlewatch.format"
@@ -56,7 +56,13 @@ TABLES = {
         consolidation_pct=NUMBER,
     ),
     "checks": _nightly(
-        plate=TEXT, criterion=TEXT, value=NUMBER, limit=NUMBER, passed=YES_NO, method=TEXT
+        plate=TEXT,
+        criterion=TEXT,
+        value=NUMBER,
+        limit=NUMBER,
+        passed=YES_NO,
+        method=TEXT,
+        includes_creep=YES_NO,
     ),
     "gates": _nightly(gate=TEXT, passed=YES_NO, plate=TEXT, reason=TEXT),
     "predictions": _nightly(
@@ -80,9 +86,11 @@ TABLES = {
         window_end=DATE,
         parameters=TEXT,
         reason=TEXT,
+        creep_mm=NUMBER,
     ),
     "staged": _nightly(plate=TEXT, **_columns_of(StagedRow)),
     "design": _nightly(plate=TEXT, **_columns_of(DesignRow)),
+    "service": _nightly(plate=TEXT, **_columns_of(ServiceRow)),
     "riprap": _nightly(**_columns_of(RiprapRow)),
     "notices": _nightly(key=TEXT, kind=TEXT, message=TEXT, once=YES_NO),
     "readings": _whole(
@@ -117,6 +125,15 @@ TABLES = {
         zone=TEXT,
         plate=TEXT,
         method=TEXT,
+        date=TIME,
+        settlement_mm=NUMBER,
+        low_mm=NUMBER,
+        high_mm=NUMBER,
+    ),
+    "service_curves": _whole(
+        zone=TEXT,
+        plate=TEXT,
+        curve=TEXT,
         date=TIME,
         settlement_mm=NUMBER,
         low_mm=NUMBER,

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, Self
 from settlewatch.days import DAYS_PER_YEAR, to_date
 from settlewatch.errors import NoFit
 from settlewatch.forecast import Forecast, forecast_zone
+from settlewatch.forecast.creep import ANY_SOIL, CreepPrior
 from settlewatch.language import tr
 from settlewatch.methods import TEXTBOOK, Curve
 from settlewatch.zone import CleanedZone, Plate, Zone, clean
@@ -31,9 +32,10 @@ class Fitting(NamedTuple):
     zone: str
     method: str
     plates: Sequence[Plate]
+    creep: CreepPrior = ANY_SOIL
 
     def run(self) -> Fitted:
-        return Fitted(self.zone, self.method, predict(self.method, self.plates))
+        return Fitted(self.zone, self.method, predict(self.method, self.plates, self.creep))
 
 
 @dataclass(frozen=True)
@@ -70,11 +72,11 @@ def fittings(zone: Zone, cleaned: CleanedZone, method: str) -> list[Fitting]:
     if zone.riprap:
         return []
     if method == "forecast" or not cleaned.plates:
-        return [Fitting(zone.name, method, cleaned.plates)]
+        return [Fitting(zone.name, method, cleaned.plates, zone.creep_prior)]
     return [Fitting(zone.name, method, [plate]) for plate in cleaned.plates]
 
 
-def predict(method: str, plates: Sequence[Plate]) -> list[Fit]:
+def predict(method: str, plates: Sequence[Plate], creep: CreepPrior = ANY_SOIL) -> list[Fit]:
     """One method's fits. The forecast takes a whole zone, since plates inform each other."""
     refusals = [_refusal(plate) for plate in plates]
     usable = [plate for plate, refusal in zip(plates, refusals, strict=True) if not refusal]
@@ -82,7 +84,7 @@ def predict(method: str, plates: Sequence[Plate]) -> list[Fit]:
     if method != "forecast":
         fits = [_fit(method, plate) for plate in usable]
     elif usable:
-        fits = forecast_zone([p.clean.record for p in usable], [p.load for p in usable])
+        fits = forecast_zone([p.clean.record for p in usable], [p.load for p in usable], creep)
     else:
         fits = []
     results = iter(fits)
@@ -119,8 +121,31 @@ def residual_mm(fit: Curve, measured_mm: float, years: float | None) -> float:
     return max(0.0, float(fit.settlement_at(fit.end_day + years * DAYS_PER_YEAR)) - measured_mm)
 
 
+def creep_mm(fits: Mapping[str, Fit], years: float | None) -> float | None:
+    """The creep to come by a plate's forecast. None if its zone does not give `creep`."""
+    forecast = fits.get("forecast")
+    if isinstance(forecast, Forecast) and forecast.includes_creep:
+        return forecast.creep_mm(years).mid
+    return None
+
+
+def prediction_rows(
+    plate: Plate, fits: Mapping[str, Fit], years: float | None
+) -> list[dict[str, Any]]:
+    """A plate's rows of `predictions`. The textbook methods take their creep from the forecast."""
+    rows = [prediction_row(plate, method, fit, years) for method, fit in fits.items()]
+    life_mm, whole_mm = creep_mm(fits, years), creep_mm(fits, None)
+    for row in rows:
+        if life_mm is not None and row["status"] == "ok":
+            row["creep_mm"] = life_mm
+            if row["method"] != "forecast":
+                row["residual_mm"] += whole_mm
+                row["life_residual_mm"] += life_mm
+    return rows
+
+
 def prediction_row(plate: Plate, method: str, fit: Fit, years: float | None) -> dict[str, Any]:
-    """A row of the `predictions` table, without its night and zone."""
+    """One method's row of the `predictions` table, without its night and zone."""
     record = plate.window if len(plate.window) else plate.clean.record
     row: dict[str, Any] = {"plate": plate.name, "method": method, "status": "ok"}
     if len(record):

@@ -10,10 +10,12 @@ import numpy as np
 
 from settlewatch.cleaning import Correction, clean_zone, downward_mm, find_misdated
 from settlewatch.cleaning.plates import CleanPlate, Finding, RawPlate
+from settlewatch.creep.soil import CreepSettings, creep_prior
 from settlewatch.criteria import Criteria
 from settlewatch.days import Floats, to_day
 from settlewatch.design.consolidation import ConsolidationDesign
 from settlewatch.design.riprap import RiprapDesign
+from settlewatch.forecast.creep import ANY_SOIL, CreepPrior
 from settlewatch.loading import LoadPlan, load_history
 from settlewatch.loading.history import NO_LOAD, LoadHistory, LoadReadings
 from settlewatch.methods import Methods
@@ -77,6 +79,12 @@ class Zone:
     joined_names: tuple[tuple[str, str], ...] = ()
     design: ConsolidationDesign | None = None
     riprap: RiprapDesign | None = None
+    creep: CreepSettings | None = None
+
+    @cached_property
+    def creep_prior(self) -> CreepPrior:
+        """What the forecast should expect of creep here."""
+        return creep_prior(self.creep, self.design) if self.creep else ANY_SOIL
 
     @cached_property
     def survey_days(self) -> Floats:

@@ -62,6 +62,7 @@ def site_of(project: Project, surveys: Validated, today: date) -> Site:
                 joined_names=tuple(pair for pair in joined if name_key(pair[1]) in own),
                 design=zone.design,
                 riprap=zone.riprap,
+                creep=zone.creep,
             )
         )
     log_counts(zones=len(zones), plates=len(plates))

@@ -16,6 +16,7 @@ from config.project import ProjectSettings, load_project
 from config.toml_file import _models_in
 from data.example import write_example
 from schemas.tables import TABLES
+from settlewatch.creep.steps import CreepDesign
 from settlewatch.design.consolidation import ConsolidationDesign
 from settlewatch.design.riprap import RiprapDesign
 from settlewatch_app.cli.main import app
@@ -85,7 +86,8 @@ def test_the_toml_examples_are_valid(page):
     for block in blocks(page, "toml"):
         given = tomllib.loads(block)
         if "layers" in given or "thickness_m" in given:
-            model = ConsolidationDesign if "layers" in given else RiprapDesign
+            layered = CreepDesign if "steps" in given else ConsolidationDesign
+            model = layered if "layers" in given else RiprapDesign
         else:
             model, zones = ProjectSettings, given.get("zones", [zone])
             if isinstance(zones, dict):  # a piece to go under a zone

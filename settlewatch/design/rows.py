@@ -1,4 +1,4 @@
-"""The columns of the `staged`, `design` and `riprap` tables. None where a value is not known."""
+"""The columns of `staged`, `design`, `riprap` and `service`. None where a value is not known."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -73,3 +73,32 @@ class RiprapRow:
     e1_mpa: float | None
     basis: str | None
     allowance_mm: float | None
+
+
+@dataclass(frozen=True)
+class ServiceRow:
+    """One plate after unloading, were the load to come off at its last reading under load.
+
+    Attributes:
+        reason: Why there are no figures.
+        preload_kpa, service_load_kpa: The load now and in service, where they are known.
+        years: The design life that the residual covers.
+        rebound_mm: The rise on unloading. `low` and `high` bound a 90% interval, here and below.
+        residual_mm: The settlement after that rise, with creep.
+        movement_mm: Once unloaded, the movement measured since, positive downward.
+        movement_low_mm, movement_high_mm: The range predicted for it.
+    """
+
+    reason: str | None = None
+    preload_kpa: float | None = None
+    service_load_kpa: float | None = None
+    years: float | None = None
+    rebound_mm: float | None = None
+    rebound_low_mm: float | None = None
+    rebound_high_mm: float | None = None
+    residual_mm: float | None = None
+    residual_low_mm: float | None = None
+    residual_high_mm: float | None = None
+    movement_mm: float | None = None
+    movement_low_mm: float | None = None
+    movement_high_mm: float | None = None

@@ -87,7 +87,7 @@ class Forecast:
 
     def creep_mm(self, years: float | None) -> Interval:
         """The part of that residual which is creep."""
-        return interval(self._creeps_mm(0.0, years))
+        return interval(self.creeps_mm(0.0, years))
 
     def cautious_consolidation_pct(self) -> float:
         """The U to decide on: only `risk` of the curves have a lower one."""
@@ -120,7 +120,7 @@ class Forecast:
             met["consolidation"] = self._days(_wait_days(modes_mm @ ahead, allowed_mm), self.risk)
         if residual_mm is not None:
             to_come_mm = modes_mm @ (ahead * _share_within(residual_years)[:, None])
-            to_come_mm += self._creeps_mm(WAIT_DAYS, residual_years).T
+            to_come_mm += self.creeps_mm(WAIT_DAYS, residual_years).T
             met["residual"] = self.residual_day(to_come_mm, residual_mm, residual_years)
         if rate_mm_per_day is not None:
             rates = modes_mm @ (ahead * DECAY_PER_DAY[:, None])
@@ -152,10 +152,10 @@ class Forecast:
             if years is not None:
                 life_days = np.array([years * DAYS_PER_YEAR])
                 primary_mm = primary_mm - self.ensemble.remaining_after_mm(life_days)[0]
-            self._residuals_by_years[years] = primary_mm + self._creeps_mm(0.0, years)
+            self._residuals_by_years[years] = primary_mm + self.creeps_mm(0.0, years)
         return self._residuals_by_years[years]
 
-    def _creeps_mm(self, wait_days: Floats | float, years: float | None) -> Floats:
+    def creeps_mm(self, wait_days: Floats | float, years: float | None) -> Floats:
         """Each curve's creep within so many years, counted from the end of a wait."""
         if years is None:
             years = c.DEFAULT_LIFE_YEARS if self.includes_creep else math.inf

@@ -23,6 +23,7 @@ class Check(NamedTuple):
     Attributes:
         value: None where it cannot be known; the check then fails.
         slack: How far a zone that is already ready may slip past the limit and stay ready.
+        includes_creep: For a residual, whether it holds creep not yet seen in the readings.
     """
 
     plate: str
@@ -31,6 +32,7 @@ class Check(NamedTuple):
     limit: float
     method: str | None = None
     slack: float = 0.0
+    includes_creep: bool | None = None
 
     @property
     def margin(self) -> float:
@@ -83,10 +85,13 @@ def settlement_checks(plate: Plate, result: Estimate | NoFit, zone: Zone) -> lis
         checks.append(Check(name, RATE, value, limit, None, max(0.1 * limit, noise)))
     if limit := criteria.max_residual_mm:
         value = known.residual_mm if known else None
-        checks.append(Check(name, RESIDUAL, value, limit, method, _slack(0.1 * limit, spare_mm)))
+        slack = _slack(0.1 * limit, spare_mm)
+        checks.append(Check(name, RESIDUAL, value, limit, method, slack, bool(zone.creep)))
     if limit := criteria.max_service_residual_mm:
-        value = service_residual_mm(plate, known, zone, known.consolidation_pct) if known else None
-        checks.append(Check(name, SERVICE_RESIDUAL, value, limit, method, 0.1 * limit))
+        value = _service_residual_mm(plate, known, zone) if known else None
+        checks.append(
+            Check(name, SERVICE_RESIDUAL, value, limit, method, 0.1 * limit, bool(zone.creep))
+        )
     return checks
 
 
@@ -95,9 +100,20 @@ def _slack(usual: float, spare: float) -> float:
     return min(max(usual, spare), 3 * usual)
 
 
-def service_residual_mm(plate: Plate, known: Estimate, zone: Zone, degree_pct: float) -> float:
-    """The residual under the service load, were the load to come off at this consolidation."""
-    assert zone.design is not None, "the project file asks for design data with this criterion"
+def _service_residual_mm(plate: Plate, known: Estimate, zone: Zone) -> float:
+    """The residual under the service load: with creep if given, and at least the design's."""
+    design_mm = design_residual_mm(plate, known, zone, known.consolidation_pct)
+    if zone.creep is None:
+        return design_mm
+    # An estimate that a gate only supposes has no `service`, so gets no credit for unloading.
+    creep_mm = known.service.cautious_residual_mm() if known.service else known.residual_mm
+    return max(design_mm, creep_mm)
+
+
+def design_residual_mm(plate: Plate, known: Estimate, zone: Zone, degree_pct: float) -> float:
+    """The design's primary consolidation in service, were the load to come off at this U."""
+    if zone.design is None:
+        return 0.0
     comparison = compare_with_design(
         zone.design, plate.load, plate.clean.record, degree_pct, known.final_mm, None
     )

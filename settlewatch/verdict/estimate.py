@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from settlewatch.creep.service import Service
 from settlewatch.criteria import Criteria
 from settlewatch.errors import NoFit
 from settlewatch.forecast import Forecast
 from settlewatch.methods import TEXTBOOK, Curve
-from settlewatch.prediction import Fit, consolidation_pct, residual_mm
+from settlewatch.prediction import Fit, consolidation_pct, creep_mm, residual_mm
 from settlewatch.zone import Plate
 
 _REST_DAYS = 45
@@ -24,6 +25,7 @@ class Estimate:
     Attributes:
         curve: None for a plate at rest.
         spare_pct, spare_mm: By how much the forecast's central figures are better.
+        service: The plate's life after unloading, where its zone gives `creep`.
     """
 
     method: str
@@ -33,10 +35,33 @@ class Estimate:
     curve: Curve | None
     spare_pct: float = 0.0
     spare_mm: float = 0.0
+    service: Service | None = None
 
 
-def estimate(plate: Plate, fits: Mapping[str, Fit], criteria: Criteria) -> Estimate | NoFit:
-    """The plate's estimate, or why there is none."""
+def estimate(
+    plate: Plate,
+    fits: Mapping[str, Fit],
+    criteria: Criteria,
+    service: Service | NoFit | None = None,
+) -> Estimate | NoFit:
+    """The plate's estimate, or why there is none. With `creep`, pass the plate's `service`."""
+    result = _judged(plate, fits, criteria)
+    if service is None or isinstance(result, NoFit):
+        return result
+    if not isinstance(service, NoFit):
+        return replace(result, service=service)
+    # A residual that should include creep cannot pass without it.
+    lacks_creep = criteria.max_residual_mm and isinstance(fits["forecast"], NoFit)
+    return service if lacks_creep or criteria.max_service_residual_mm else result
+
+
+def _judged(plate: Plate, fits: Mapping[str, Fit], criteria: Criteria) -> Estimate | NoFit:
+    """The estimate by `judge_by`. Every method but the forecast takes its creep from that."""
+
+    def with_creep(own: Estimate) -> Estimate:
+        added_mm = None if own.method == "forecast" else creep_mm(fits, criteria.residual_years)
+        return replace(own, residual_mm=own.residual_mm + added_mm) if added_mm else own
+
     if criteria.judge_by == "most_conservative":
         # The method that failed might have been the worst, so the forecast stands in for it.
         methods = [("forecast" if isinstance(fits[m], NoFit) else m) for m in TEXTBOOK]
@@ -46,8 +71,8 @@ def estimate(plate: Plate, fits: Mapping[str, Fit], criteria: Criteria) -> Estim
     for method in methods:
         fit = fits[method]
         if isinstance(fit, NoFit):
-            return _at_rest(plate) or fit
-        estimates.append(estimate_by(method, fit, plate, criteria.residual_years))
+            return with_creep(at_rest) if (at_rest := _at_rest(plate)) else fit
+        estimates.append(with_creep(estimate_by(method, fit, plate, criteria.residual_years)))
     worst = min(estimates, key=lambda e: e.consolidation_pct)
     most = max(estimates, key=lambda e: e.residual_mm)
     return replace(worst, residual_mm=most.residual_mm, spare_mm=most.spare_mm)

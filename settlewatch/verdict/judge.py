@@ -14,7 +14,7 @@ from settlewatch.verdict.checks import CONSOLIDATION, PRELOAD, Check, preload_ch
 from settlewatch.verdict.gates import Gate, Obstacle, run_gates, summary
 from settlewatch.verdict.gates.plates import replacement_hint
 from settlewatch.verdict.standing import Evidence, Standing
-from settlewatch.verdict.wording import amount, criterion_name, method_name, shortfall
+from settlewatch.verdict.wording import amount, creep_caveat, criterion_name, method_name, shortfall
 from settlewatch.zone import Zone
 
 _HORIZON_DAYS = 100 * DAYS_PER_YEAR
@@ -141,6 +141,7 @@ def _ready(verdict: Verdict, zone: Zone, plates: Sequence[Standing]) -> Verdict:
             "Every plate meets every criterion. Plate {plate} governs, with {criterion} {value}.",
             **words,
         )
+    reason = " ".join([reason, *creep_caveat(verdict.worst_checks())])
     if zone.criteria.judge_by != "forecast" and (doubt := _forecast_objection(plates)):
         reason += " " + tr(
             "Warning: this is by the {method} method, and the forecast disagrees: {cause}.",
@@ -167,6 +168,7 @@ def _preloading(verdict: Verdict, zone: Zone, plates: Sequence[Standing], day: f
         sentences.append(tr("This will never be met under the present load."))
     elif when:
         sentences.append(tr("This may never be met under the present load."))
+    sentences += creep_caveat([check])
     only_the_method = all(c.passed for c in verdict.checks if c.criterion == PRELOAD)
     if zone.criteria.judge_by != "forecast" and only_the_method and not _forecast_objection(plates):
         sentences.append(

@@ -105,7 +105,9 @@ def _weighed(departure: Departure, tested: Sequence[_Tested]) -> Iterator[Miss]:
         records = [one.record.between(None, departure.day) for one in tested]
         loads = [one.plate.load for one in tested]
     weigh = _sped_up if departure.sped_up else _fell_short
-    for one, fit in zip(tested, forecast_zone(records, loads), strict=True):
+    for one, fit in zip(
+        tested, forecast_zone(records, loads, tested[0].zone.creep_prior), strict=True
+    ):
         if miss := weigh(one, departure.day, fit):
             large_mm = max(_LARGE_MM, _LARGE_SHARE * one.record.at(departure.day))
             is_large = abs(miss.settled_mm - miss.foretold_mm) > large_mm

@@ -37,7 +37,7 @@ def notices(assessment: Assessment) -> list[Notice]:
     """A zone's notices for the night."""
     zone, verdict = assessment.zone.name, assessment.verdict
     if verdict.status == "unloaded":
-        return []
+        return list(_after_unloading(assessment))
     found = {
         obstacle.key: Notice(zone, obstacle.key, "data_problem", _about(zone, obstacle.message))
         for obstacle in verdict.obstacles
@@ -70,6 +70,36 @@ def _ready_message(assessment: Assessment) -> str:
             ),
         ]
     )
+
+
+def _after_unloading(assessment: Assessment) -> Iterator[Notice]:
+    """A notice if plates have sunk beyond their predicted range, and one if they have risen."""
+    zone = assessment.zone.name
+    followed = [(s.plate.name, s.follow_up) for s in assessment.standings if s.follow_up]
+    if sunk := [(name, seen) for name, seen in followed if seen.sinks]:
+        plate, seen = max(sunk, key=lambda pair: pair[1].measured_mm[-1] - pair[1].high_mm[-1])
+        message = tr(
+            "Plate {plate} has settled {measured:.0f} mm since unloading, and at most "
+            "{limit:.0f} mm was predicted. Plates beyond the range: {count}. The settlement in "
+            "service may exceed its prediction: check the load that is on, and the benchmark.",
+            plate=plate,
+            measured=seen.measured_mm[-1],
+            limit=seen.high_mm[-1],
+            count=len(sunk),
+        )
+        yield Notice(zone, "after_unloading:sinks", "data_problem", _about(zone, message), True)
+    if risen := [(name, seen) for name, seen in followed if seen.rises]:
+        plate, seen = min(risen, key=lambda pair: pair[1].measured_mm[-1] - pair[1].low_mm[-1])
+        message = tr(
+            "Plate {plate} has risen {measured:.0f} mm since unloading, and at most "
+            "{limit:.0f} mm was predicted. Plates beyond the range: {count}. Check how much load "
+            "came off, and whether the plates were disturbed.",
+            plate=plate,
+            measured=-seen.measured_mm[-1],
+            limit=-seen.low_mm[-1],
+            count=len(risen),
+        )
+        yield Notice(zone, "after_unloading:rises", "data_problem", _about(zone, message), True)
 
 
 def _fill_rate(assessment: Assessment) -> Iterator[Notice]:

@@ -12,7 +12,7 @@ from settlewatch.forecast import Forecast, Interval
 from settlewatch.methods import Curve
 from settlewatch.prediction import Fit
 from settlewatch.verdict import checks as criterion
-from settlewatch.verdict.checks import Check, service_residual_mm
+from settlewatch.verdict.checks import Check, design_residual_mm
 from settlewatch.verdict.estimate import Estimate
 from settlewatch.zone import Plate, Zone
 
@@ -45,7 +45,7 @@ def _days_met(curve: Curve, forecast: Fit | None, criteria: Criteria) -> dict[st
     spread = _by_forecast(forecast, criteria) if isinstance(forecast, Forecast) else {}
     return {
         name: Interval(min(day, *spread.get(name, [day])), day, max(day, *spread.get(name, [day])))
-        for name, day in _by_curve(curve, criteria).items()
+        for name, day in _by_curve(curve, forecast, criteria).items()
     }
 
 
@@ -59,7 +59,7 @@ def _by_forecast(forecast: Forecast, criteria: Criteria) -> dict[str, Interval]:
     return {_FORECAST_KEYS[key]: day for key, day in days.items()}
 
 
-def _by_curve(curve: Curve, criteria: Criteria) -> dict[str, float]:
+def _by_curve(curve: Curve, forecast: Fit | None, criteria: Criteria) -> dict[str, float]:
     days = curve.end_day + _AHEAD_DAYS
     settled_mm, met = curve.settlement_at(days), {}
     if limit := criteria.min_consolidation_pct:
@@ -70,21 +70,33 @@ def _by_curve(curve: Curve, criteria: Criteria) -> dict[str, float]:
     if limit := criteria.max_residual_mm:
         years = criteria.residual_years
         end_mm = curve.settlement_at(days + years * DAYS_PER_YEAR) if years else curve.final_mm
+        if isinstance(forecast, Forecast) and forecast.includes_creep:
+            end_mm = end_mm + np.median(forecast.creeps_mm(_AHEAD_DAYS, years), axis=1)
         met[criterion.RESIDUAL] = end_mm - settled_mm <= limit
     return {name: float(days[ok.argmax()]) if ok.any() else math.inf for name, ok in met.items()}
 
 
 def _service_day(plate: Plate, fits: Mapping[str, Fit], known: Estimate, zone: Zone) -> Interval:
-    """The day of the consolidation that brings the residual in service within its limit."""
+    """The day from which the residual in service is within its limit, by design and with creep."""
     limit_mm = zone.criteria.max_service_residual_mm
     assert limit_mm is not None
+    days = [known.service.day_met(limit_mm)] if known.service else []
+    if design_residual_mm(plate, known, zone, known.consolidation_pct) > limit_mm:
+        days.append(_design_day(plate, fits, known, zone, limit_mm))
+    return Interval(*map(max, zip(*days, strict=True)))
+
+
+def _design_day(
+    plate: Plate, fits: Mapping[str, Fit], known: Estimate, zone: Zone, limit_mm: float
+) -> Interval:
+    """The day of the consolidation that brings the design's residual within the limit."""
     assert known.curve is not None
     low_pct, high_pct = known.consolidation_pct, 100.0
-    if service_residual_mm(plate, known, zone, high_pct) > limit_mm:
+    if design_residual_mm(plate, known, zone, high_pct) > limit_mm:
         return NEVER
     while high_pct - low_pct > 0.05:
         middle_pct = (low_pct + high_pct) / 2
-        if service_residual_mm(plate, known, zone, middle_pct) > limit_mm:
+        if design_residual_mm(plate, known, zone, middle_pct) > limit_mm:
             low_pct = middle_pct
         else:
             high_pct = middle_pct

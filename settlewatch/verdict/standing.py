@@ -5,9 +5,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from settlewatch.creep.follow_up import FollowUp, follow_up
+from settlewatch.creep.service import Service, in_service
 from settlewatch.departures import LEAST_READINGS
 from settlewatch.errors import NoFit
-from settlewatch.forecast import Interval
+from settlewatch.forecast import Forecast, Interval
 from settlewatch.prediction import Analysis, Fit
 from settlewatch.verdict.checks import Check, settlement_checks
 from settlewatch.verdict.estimate import Estimate, estimate
@@ -26,7 +28,29 @@ class Standing:
 
     @cached_property
     def estimate(self) -> Estimate | NoFit:
-        return estimate(self.plate, self.fits, self.zone.criteria)
+        return estimate(self.plate, self.fits, self.zone.criteria, self.service)
+
+    @cached_property
+    def service(self) -> Service | NoFit | None:
+        """Its life after unloading, or why that is unknown. None unless the zone gives `creep`."""
+        zone = self.zone
+        if zone.creep is None:
+            return None
+        if isinstance(forecast := self.fits["forecast"], NoFit):
+            return forecast
+        assert isinstance(forecast, Forecast)
+        years = zone.criteria.residual_years
+        try:
+            return in_service(forecast, self.plate.load, zone.creep, zone.design, years)
+        except NoFit as failure:
+            return NoFit(failure.status, failure.reason)  # a copy, which holds no stack frames
+
+    @cached_property
+    def follow_up(self) -> FollowUp | None:
+        """Its readings since unloading, against the prediction."""
+        if not isinstance(self.service, Service):
+            return None
+        return follow_up(self.service, self.plate.clean.record, self.plate.load)
 
     @cached_property
     def checks(self) -> list[Check]:

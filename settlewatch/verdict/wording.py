@@ -1,6 +1,7 @@
 """Checks and methods in an engineer's words."""
 
 import math
+from collections.abc import Iterable
 
 from settlewatch.language import tr
 from settlewatch.verdict import checks as criterion
@@ -82,6 +83,13 @@ def shortfall(check: Check) -> str:
     if check.criterion == criterion.RESIDUAL:
         return tr("plate {plate} has {value} still to settle and the limit is {limit}", **words)
     return tr("plate {plate} would settle {value} in service and the limit is {limit}", **words)
+
+
+def creep_caveat(checks: Iterable[Check]) -> list[str]:
+    """A sentence on what the residuals among these checks leave out, if they leave out creep."""
+    if any(check.includes_creep is False and check.value is not None for check in checks):
+        return [tr("The residual leaves out creep not yet seen in the readings.")]
+    return []
 
 
 def check_line(check: Check) -> str:

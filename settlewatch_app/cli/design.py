@@ -32,6 +32,7 @@ def consolidation(file: Path, *, format: Format = "table") -> None:
         print_rows(layers, format)
         print()
         print_rows(times, format)
+        note("The residual leaves out creep, which settlewatch design creep works out.")
         return
     kinds = ["layer"] * len(design.layers) + ["total"] + ["time"] * len(times)
     rows = ({"kind": kind} | row for kind, row in zip(kinds, layers + times, strict=True))

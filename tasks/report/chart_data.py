@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 
 from settlewatch.days import to_day
 from settlewatch.language import tr
-from settlewatch.verdict.checks import CONSOLIDATION
+from settlewatch.verdict.checks import CONSOLIDATION, SERVICE_RESIDUAL
 from settlewatch.verdict.wording import amount, criterion_name, limit_text
 from tasks.report.design_grids import design_grid, staged_grid
 from tasks.report.grid import Column, Grid, Row, grouped
@@ -19,6 +19,7 @@ from tasks.report.results import Results
 from tasks.report.series import pack
 from tasks.report.verdict_grids import (
     METHODS,
+    creep_note,
     method_title,
     outcome,
     predictions_grid,
@@ -39,13 +40,19 @@ def chart_data(results: Results, night: Night, history: History) -> dict[str, An
     ]
     governing = {row["zone"]: row["governing_plate"] for row in night.zones}
     limits = {c["zone"]: c["limit"] for c in night.checks if c["criterion"] == CONSOLIDATION}
+    service = {c["zone"]: c["limit"] for c in night.checks if c["criterion"] == SERVICE_RESIDUAL}
     return {
         "words": chart_words(),
         "methods": {method: method_title(method) for method in METHODS} | {"design": tr("Design")},
         "statuses": {status: status_title(status) for status in STATUS_ORDER},
         "flags": flag_reasons(),
         "zones": [
-            {"name": name, "governing": governing.get(name), "limit_pct": limits.get(name)}
+            {
+                "name": name,
+                "governing": governing.get(name),
+                "limit_pct": limits.get(name),
+                "service_limit_mm": service.get(name),
+            }
             for name in night.zone_names
         ],
         "plates": plates,
@@ -73,6 +80,9 @@ def _series(results: Results, history: History) -> dict[str, Any]:
         "loads": pack(table("loads"), own, {"date": 1, "fill_m": 100, "vacuum_kpa": 10}),
         "lifts": pack(table("lifts"), own, {"start": 1, "end": 1, "load_kpa": 10}),
         "curves": pack(table("curves"), [*own, "method"], {"date": 1, "settlement_mm": 10, **band}),
+        "service": pack(
+            table("service_curves"), [*own, "curve"], {"date": 1, "settlement_mm": 10, **band}
+        ),
         "nights": pack(nights, ["zone"], {"as_of": 1, "status": 1, "degree_pct": 10, **dates}),
         "finals": pack(history.predictions, [*own, "method"], finals),
     }
@@ -141,7 +151,7 @@ def _checks_grid(checks: list[Row]) -> Grid:
         Column("value", tr("Value"), align_right=True),
         Column("limit", tr("Limit")),
     ]
-    return Grid(tr("Criteria"), columns, rows)
+    return Grid(tr("Criteria"), columns, rows, creep_note(checks))
 
 
 def _by_plate(grid: Grid, night: Night) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""The grids of the staged-loading, design and riprap calculations."""
+"""The grids of the staged-loading, design, creep and riprap calculations."""
 
 from collections.abc import Sequence
 
@@ -46,7 +46,35 @@ def design_grid(rows: Sequence[Row]) -> Grid:
         Column("design_ch_cm2_s", design, 2, lambda value: 1000 * value, ch),
         Column("service_residual_mm", tr("Residual in service (mm)"), 1, residual_mm),
     ]
-    return Grid(tr("Against the design"), columns, rows)
+    note = tr("The design's residual is primary consolidation only, and leaves out creep.")
+    return Grid(tr("Against the design"), columns, rows, note)
+
+
+def service_grid(rows: Sequence[Row]) -> Grid:
+    rebound, residual = tr("Rebound (mm)"), tr("Residual in service (mm)")
+    load, moved = tr("Load (kPa)"), tr("Settlement since unloading (mm)")
+    median, low, high = tr("Median"), tr("Low"), tr("High")
+    columns = [
+        *names(),
+        Column("preload_kpa", tr("Preload"), 0, group=load),
+        Column("service_load_kpa", tr("In service"), 0, group=load),
+        Column("rebound_mm", median, 0, group=rebound),
+        Column("rebound_low_mm", low, 0, group=rebound),
+        Column("rebound_high_mm", high, 0, group=rebound),
+        Column("years", tr("Years"), 0, group=residual),
+        Column("residual_mm", median, 1, residual_mm, residual),
+        Column("residual_low_mm", low, 1, residual_mm, residual),
+        Column("residual_high_mm", high, 1, residual_mm, residual),
+        Column("movement_mm", tr("On site"), 0, group=moved),
+        Column("movement_low_mm", low, 0, group=moved),
+        Column("movement_high_mm", high, 0, group=moved),
+        Column("reason", tr("Why there is no fit"), convert=capital, prose=True),
+    ]
+    note = tr(
+        "For unloading at the last reading under the preload. The residual includes creep, and "
+        "counts from the top of the rebound. Low and high bound the predicted range."
+    )
+    return Grid(tr("After unloading"), columns, rows, note)
 
 
 def riprap_grid(rows: Sequence[Row]) -> Grid:

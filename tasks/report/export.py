@@ -21,7 +21,7 @@ from settlewatch.text import inert
 from tasks.publish.commit import write_whole
 from tasks.report import quality_grids as quality
 from tasks.report import verdict_grids as verdicts
-from tasks.report.design_grids import design_grid, riprap_grid, staged_grid
+from tasks.report.design_grids import design_grid, riprap_grid, service_grid, staged_grid
 from tasks.report.grid import Column, Grid, Row, rows_of
 from tasks.report.night import Night, night_rows
 from tasks.report.overview import headline, origin, unread_warning
@@ -84,6 +84,7 @@ def _figures(night: Night) -> list[Grid]:
         verdicts.gates_grid(night.gates),
         verdicts.methods_grid(night.plates if night.predictions else [], night.predictions),
         verdicts.predictions_grid(night.predictions),
+        service_grid(night.service),
         design_grid(night.design),
         staged_grid(night.staged),
         riprap_grid(night.riprap),

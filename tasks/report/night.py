@@ -23,6 +23,7 @@ class Night:
     predictions: list[Row]
     staged: list[Row]
     design: list[Row]
+    service: list[Row]
     riprap: list[Row]
     findings: list[Row]
     notices: list[Row]
@@ -54,6 +55,7 @@ def night_rows(results: Results) -> Night:
         predictions=by_plate("predictions"),
         staged=by_plate("staged"),
         design=by_plate("design"),
+        service=by_plate("service"),
         riprap=rows("riprap"),
         findings=rows("findings"),
         notices=rows("notices"),

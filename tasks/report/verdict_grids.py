@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import cache, partial
 
 from settlewatch.language import tr
@@ -61,6 +60,22 @@ def digits(name: str) -> int:
     return {criterion.PRELOAD: 0, criterion.RATE: 2}.get(name, 1)
 
 
+def creep_note(checks: Sequence[Row], *before: str) -> str:
+    """A grid's note, which goes on to say if a residual among these checks leaves out creep."""
+    residuals = (
+        c for c in checks if c["criterion"] in (criterion.RESIDUAL, criterion.SERVICE_RESIDUAL)
+    )
+    left_out = any(not check["includes_creep"] for check in residuals)
+    return " ".join([*before, _creep_left_out()] if left_out else before)
+
+
+def _creep_left_out() -> str:
+    return tr(
+        "A residual leaves out creep not yet seen in the readings, unless its zone gives creep "
+        "in project.toml."
+    )
+
+
 def zones_grid(zones: Sequence[Row]) -> Grid:
     columns = [
         Column("zone", tr("Zone")),
@@ -106,7 +121,7 @@ def criteria_grid(checks: Sequence[Row]) -> Grid:
         Column("method", tr("Method"), convert=method_title),
         Column("count", tr("Plates that meet it"), align_right=True),
     ]
-    return Grid(tr("Criteria"), columns, rows)
+    return Grid(tr("Criteria"), columns, rows, creep_note(checks))
 
 
 def gates_grid(gates: Sequence[Row]) -> Grid:
@@ -143,7 +158,8 @@ def checks_grid(checks: Sequence[Row]) -> Grid:
         Column("passed", tr("Result"), convert=outcome, verdict="passed"),
         Column("method", tr("Method"), convert=cache(method_title)),
     ]
-    return Grid(tr("Checks"), columns, rows, tr("Values are rounded to the cautious side."))
+    note = creep_note(checks, tr("Values are rounded to the cautious side."))
+    return Grid(tr("Checks"), columns, rows, note)
 
 
 def plate_checks_grid(checks: Sequence[Row]) -> Grid:
@@ -164,7 +180,7 @@ def plate_checks_grid(checks: Sequence[Row]) -> Grid:
         )
         for name in grouped(checks, "criterion")
     ]
-    note = tr("Values are rounded to the cautious side.")
+    note = creep_note(checks, tr("Values are rounded to the cautious side."))
     return Grid(tr("Each plate against the criteria"), [*names(), *columns], rows, note)
 
 
@@ -198,6 +214,7 @@ def methods_grid(
     ]
     note = tr(
         "U, the degree of consolidation, is the measured settlement over the final settlement. "
+        "The forecast leaves creep out of both. "
         "Where a method has no figure, the plate's predictions say why."
     )
     if judge_by:
@@ -218,16 +235,22 @@ def predictions_grid(predictions: Sequence[Row]) -> Grid:
         Column("residual_mm", tr("Residual (mm)"), 1, residual_mm),
         Column("life_residual_mm", tr("Residual in the design life (mm)"), 1, residual_mm),
         Column("life_residual_high_mm", tr("Residual, upper bound (mm)"), 1, residual_mm),
+        Column("creep_mm", tr("Of which creep (mm)"), 1, residual_mm),
         Column("r_squared", "R²", 4),
         Column("window", tr("Readings fitted")),
         Column("parameters", tr("Parameters"), convert=_parameters, prose=True),
         Column("reason", tr("Why there is no fit"), convert=capital, prose=True),
     ]
-    grid = Grid(tr("Predictions"), columns, rows)
-    has_life = any(row["life_residual_mm"] != row["residual_mm"] for row in rows)
-    if not has_life:
-        return grid.without("life_residual_mm")
-    return replace(grid, note=tr("The upper bound is of the residual in the design life."))
+    notes, unused = [], []
+    if any(row["life_residual_mm"] != row["residual_mm"] for row in rows):
+        notes.append(tr("The upper bound is of the residual in the design life."))
+    else:
+        unused.append("life_residual_mm")
+    if any(row["creep_mm"] is None and row["status"] == "ok" for row in rows):
+        notes.append(_creep_left_out())
+    if all(row["creep_mm"] is None for row in rows):
+        unused.append("creep_mm")
+    return Grid(tr("Predictions"), columns, rows, " ".join(notes)).without(*unused)
 
 
 def _margin(row: Row) -> float:

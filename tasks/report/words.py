@@ -70,6 +70,12 @@ def chart_words() -> dict[str, str]:
         "date_history": tr("Expected date, night by night"),
         "expected": tr("Expected ready"),
         "date_range": tr("Earliest to latest"),
+        "residual_by_date": tr("Residual in service, by the date of unloading"),
+        "residual": tr("Residual (mm)"),
+        "median": tr("Median"),
+        "since_unloading": tr("Settlement since unloading (mm)"),
+        "after_unloading": tr("After unloading"),
+        "predicted_range": tr("Predicted range"),
         "one_night": tr(
             "Earlier nights will be charted here. settlewatch backfill works them out."
         ),

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from settlewatch.language import tr
 from settlewatch.verdict import checks as criterion
 from settlewatch.verdict.wording import amount, status_name
-from tasks.report.design_grids import design_grid, riprap_grid, staged_grid
+from tasks.report.design_grids import design_grid, riprap_grid, service_grid, staged_grid
 from tasks.report.grid import Grid, Row, grouped
 from tasks.report.history import History
 from tasks.report.night import Night
@@ -55,7 +55,7 @@ class ZoneView:
 def zone_views(night: Night, history: History) -> list[ZoneView]:
     before = {row["zone"]: row for row in history.previous_zones}
     verdicts = {row["zone"]: row for row in night.zones}
-    tables = ("plates", "checks", "gates", "predictions", "staged", "design", "riprap")
+    tables = ("plates", "checks", "gates", "predictions", "staged", "design", "service", "riprap")
     by_zone = {name: grouped(getattr(night, name), "zone") for name in tables}
     views = []
     for name in night.zone_names:
@@ -66,6 +66,7 @@ def zone_views(night: Night, history: History) -> list[ZoneView]:
             riprap_grid(rows["riprap"]).filled(),
             methods.filled() if fitted else _plain_list(methods),
             plate_checks_grid(rows["checks"]),
+            service_grid(rows["service"]).filled(),
             design_grid(rows["design"]).filled(),
             staged_grid([row for row in rows["staged"] if row["status"] == "ok"]).filled(),
         ]

@@ -10,14 +10,15 @@ from schemas.tables import TABLES
 from settlewatch.curves import plate_curves
 from settlewatch.days import Floats, to_date, to_day
 from settlewatch.verdict import Assessment
+from settlewatch.verdict.extras import service_curves
 
 Row = dict[str, Any]
 
 
 def detail_tables(assessments: Sequence[Assessment]) -> dict[str, pa.Table]:
-    """`plates` (without positions), `lifts`, `findings`, `loads` and `curves`."""
+    """`plates` (without positions), `lifts`, `findings`, `loads` and the curves."""
     by_rows = {"plates": _plates, "lifts": _lifts, "findings": _findings}
-    by_series = {"loads": _loads, "curves": _curves}
+    by_series = {"loads": _loads, "curves": _curves, "service_curves": _service_curves}
     tables = {}
     for name, source in (by_rows | by_series).items():
         items = [item | {"zone": a.zone.name} for a in assessments for item in source(a)]
@@ -90,3 +91,7 @@ def _curves(assessment: Assessment) -> Iterator[Row]:
     for plate, fits in assessment.analysis.by_plate():
         for curve in plate_curves(plate, fits, assessment.zone.design, expected):
             yield curve | {"plate": plate.name}
+
+
+def _service_curves(assessment: Assessment) -> Iterator[Row]:
+    yield from service_curves(assessment.standings)

@@ -9,9 +9,9 @@ import pyarrow as pa
 
 from schemas.tables import TABLES
 from settlewatch.errors import NoFit
-from settlewatch.prediction import Analysis, prediction_row
+from settlewatch.prediction import Analysis, prediction_rows
 from settlewatch.verdict import Assessment
-from settlewatch.verdict.extras import design_rows, staged_rows
+from settlewatch.verdict.extras import design_rows, service_rows, staged_rows
 from settlewatch.verdict.notices import notices
 
 Row = dict[str, Any]
@@ -54,14 +54,15 @@ class NightRows:
 def _survey_rows(assessment: Assessment) -> dict[str, list[Row]]:
     years = assessment.zone.criteria.residual_years
     predictions = [
-        prediction_row(plate, method, fit, years)
+        row
         for plate, fits in assessment.analysis.by_plate()
-        for method, fit in fits.items()
+        for row in prediction_rows(plate, fits, years)
     ]
     return {
         "predictions": predictions,
         "staged": staged_rows(assessment.standings),
         "design": design_rows(assessment.standings),
+        "service": service_rows(assessment.standings),
     }
 
 

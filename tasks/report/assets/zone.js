@@ -16,6 +16,8 @@ function fillZone(section) {
   furnish(host, {}, [
     (judged || plates.length > 1) && platesChart(zone, plates, !map),
     map,
+    residualByDate(zone, plates),
+    afterUnloading(zone, plates),
     degreeHistory(zone, nights),
     dateHistory(nights),
     nights.length === 1 && nights[0].status !== "monitoring" && html("p", { class: "note hint" }, words.one_night),
@@ -48,6 +50,44 @@ function platesChart(zone, plates, wide) {
   const panel = { label: words.settlement, down: true, height: 276, series };
   const right = tagged ? 12 + 7.5 * longest : undefined;
   return chart(words.all_plates, { wide, right, x: { dates: true }, panels: [panel] });
+}
+
+// The plates that have one of the zone's creep curves, each with its rows.
+function serviceCurves(zone, plates, curve) {
+  const all = plates.map((plate) => ({ plate, rows: data.series.service(zone.name, plate.name, curve) }));
+  return all.filter(({ rows }) => rows.length);
+}
+
+function residualByDate(zone, plates) {
+  const [found] = serviceCurves(zone, plates, "residual");
+  if (!found) return null;
+  const middle = points(found.rows, "date", "settlement_mm");
+  const limit = zone.service_limit_mm;
+  const tip = ({ x, y, row }) => [dateText(x), `${fixed(y, 0)} mm (${fixed(row.low_mm, 0)}–${fixed(row.high_mm, 0)})`];
+  const series = [
+    { name: words.band, kind: "band", colour: PENS.forecast.colour, points: bandPoints(found.rows, "date", "low_mm", "high_mm") },
+    { name: `${words.median}, ${found.plate.name}`, ...PENS.forecast, points: middle, tip },
+    limit && { name: `${words.limit} ${limit} mm`, colour: "#6b7886", dash: "6 4", points: middle.map(({ x }) => ({ x, y: limit })) },
+  ];
+  const panel = { label: words.residual, height: 200, include: [0], series };
+  return chart(words.residual_by_date, { x: { dates: true }, panels: [panel] });
+}
+
+// The plate that is furthest beyond its range, or nearest to an edge of it.
+function afterUnloading(zone, plates) {
+  const beyond = ({ rows }) => {
+    const last = rows[rows.length - 1];
+    return Math.max(last.settlement_mm - last.high_mm, last.low_mm - last.settlement_mm);
+  };
+  const [found] = serviceCurves(zone, plates, "movement").sort((a, b) => beyond(b) - beyond(a));
+  if (!found) return null;
+  const tip = ({ x, y }) => [dateText(x), `${fixed(y, 1)} mm`];
+  const series = [
+    { name: words.predicted_range, kind: "band", colour: PENS.forecast.colour, points: bandPoints(found.rows, "date", "low_mm", "high_mm") },
+    { name: `${words.plate} ${found.plate.name}`, kind: "dots", points: points(found.rows, "date", "settlement_mm"), tip },
+  ];
+  const panel = { label: words.since_unloading, down: true, height: 200, series };
+  return chart(words.after_unloading, { x: { dates: true }, panels: [panel] });
 }
 
 function degreeHistory(zone, nights) {
