@@ -214,7 +214,7 @@ def methods_grid(
     ]
     note = tr(
         "U, the degree of consolidation, is the measured settlement over the final settlement. "
-        "The forecast leaves creep out of both. "
+        "The forecast's U is of primary consolidation only. "
         "Where a method has no figure, the plate's predictions say why."
     )
     if judge_by:
