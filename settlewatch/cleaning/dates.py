@@ -10,14 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from settlewatch.cleaning import messages
+from settlewatch.cleaning.constants import LEAST_SWAPS, LIKELY_DATE_DAYS, OFF_CURVE_MM, ON_CURVE_MM
 from settlewatch.cleaning.corrections import Correction
 from settlewatch.cleaning.plates import Finding, RawPlate
 from settlewatch.days import Floats, to_date, to_day
 
-# A reading is off the curve by more than survey noise could put it, and on it within that noise.
-_OFF_MM, _ON_MM = 30.0, 10.0
-# Two surveys with day and month swapped are a habit of the file, not slips of the hand.
-_LEAST_SWAPS = 2
 _SWAPPED = "day_month_swapped"
 
 
@@ -52,7 +49,7 @@ def find_misdated(
     ]
     wrong_days = {day for day, *_ in wrong}
     swaps = [(day, likely_day) for day, likely_day, kind, _ in wrong if kind == _SWAPPED]
-    if len(swaps) >= _LEAST_SWAPS:
+    if len(swaps) >= LEAST_SWAPS:
         # Where the curve is flat a swap cannot be seen, so no such date can be trusted.
         wrong_days |= {day for day in np.unique(np.concatenate(dates)) if _swapped(day)}
         findings = [f for f in findings if f.kind != _SWAPPED] + [messages.swapped_dates(swaps)]
@@ -60,32 +57,36 @@ def find_misdated(
 
 
 def _candidates(days: Floats, values_mm: Floats) -> Iterator[tuple[float, float, str]]:
-    """(day as written, likely day, kind of mistake) for one plate."""
-    if len(days) < 6 or (np.maximum.accumulate(values_mm) - values_mm).max() < _OFF_MM:
+    """Yield (day as written, likely day, kind of mistake) for one plate's misdated readings."""
+    if len(days) < 6 or (np.maximum.accumulate(values_mm) - values_mm).max() < OFF_CURVE_MM:
         return
     days, first = np.unique(days, return_index=True)
     values_mm = values_mm[first]
-    sound = _longest_settling_run(values_mm)
+    sound = _longest_non_decreasing(values_mm)
     sound_days, sound_mm = days[sound], values_mm[sound]
     if len(sound) < 4:
         return
     off_mm = np.abs(values_mm - np.interp(days, sound_days, sound_mm))
     # The newest surveys may be the misdated ones, so the curve goes on a little at its last rate.
     rate = (sound_mm[-1] - sound_mm[-3]) / (sound_days[-1] - sound_days[-3])
-    for at in np.flatnonzero(off_mm > _OFF_MM).tolist():
-        for likely_day, kind in _confusable(days[at]):
+    for at in np.flatnonzero(off_mm > OFF_CURVE_MM).tolist():
+        for likely_day, kind in _likely_dates(days[at]):
             after = int(sound_days.searchsorted(likely_day))
-            if after == 0 or likely_day in sound_days or likely_day > sound_days[-1] + 60:
+            if (
+                after == 0
+                or likely_day in sound_days
+                or likely_day > sound_days[-1] + LIKELY_DATE_DAYS
+            ):
                 continue
             low_mm = sound_mm[after - 1]
             high_mm = low_mm + rate * (likely_day - sound_days[-1])
             high_mm = sound_mm[after] if after < len(sound) else high_mm
-            if low_mm - _ON_MM <= values_mm[at] <= high_mm + _ON_MM:
+            if low_mm - ON_CURVE_MM <= values_mm[at] <= high_mm + ON_CURVE_MM:
                 yield float(days[at]), likely_day, kind
                 break
 
 
-def _longest_settling_run(values_mm: Floats) -> list[int]:
+def _longest_non_decreasing(values_mm: Floats) -> list[int]:
     """The most readings that never rise: the longest non-decreasing subsequence, by patience."""
     tops_mm: list[float] = []
     tops: list[int] = []
@@ -100,7 +101,8 @@ def _longest_settling_run(values_mm: Floats) -> list[int]:
     return run[::-1]
 
 
-def _confusable(day: float) -> Iterator[tuple[float, str]]:
+def _likely_dates(day: float) -> Iterator[tuple[float, str]]:
+    """The days that may have been meant by a written one, each with its kind of mistake."""
     date = to_date(day)
     for years in (1, -1, 10, 2):
         with suppress(ValueError):  # 29 February

@@ -5,78 +5,83 @@ from dataclasses import replace
 
 import numpy as np
 
-from settlewatch.cleaning.benchmark import explain_common_faults
-from settlewatch.cleaning.draft import Draft
-from settlewatch.cleaning.faults import Alone, search_alone, search_together
+from settlewatch.cleaning.constants import BAD_FIRST_SD, GOOD_SECOND_SD, LEAST_GROUP
+from settlewatch.cleaning.faults import AloneResult, search_against_neighbours, search_alone
+from settlewatch.cleaning.load_phases import LoadPhases, load_phases
 from settlewatch.cleaning.noise import noise_of
 from settlewatch.cleaning.panel import Panel, padded
 from settlewatch.cleaning.plates import Finding
-from settlewatch.cleaning.spells import Spells, spells_of
 from settlewatch.cleaning.stuck import repeats_a_value, set_aside_copied_runs
+from settlewatch.cleaning.survey_shifts import correct_survey_shifts
+from settlewatch.cleaning.working_plate import WorkingPlate
 
 _LEAST_READINGS = 4
-_LEAST_GUIDED_PLATES = 3
 
 
-def detect_faults(drafts: Sequence[Draft]) -> list[Finding]:
-    """Returns the faults that belong to whole surveys instead."""
-    drafts = [draft for draft in drafts if len(draft.rows) >= _LEAST_READINGS]
-    _set_aside_copies([draft for draft in drafts if repeats_a_value(draft)])
+def detect_faults(plates: Sequence[WorkingPlate]) -> list[Finding]:
+    """Set each plate's `faults` and noise, and return the findings about whole surveys."""
+    plates = [plate for plate in plates if len(plate.rows) >= _LEAST_READINGS]
+    _set_aside_copies([plate for plate in plates if repeats_a_value(plate)])
     # A retired plate is no witness for the others.
-    if retired := [draft for draft in drafts if draft.retired]:
+    if retired := [plate for plate in plates if plate.retired]:
         _each_alone(retired, _panel(retired))
-    if not (drafts := [draft for draft in drafts if not draft.retired]):
+    if not (plates := [plate for plate in plates if not plate.retired]):
         return []
-    panel = _panel(drafts)
-    alone = _each_alone(drafts, panel)
-    findings = explain_common_faults(drafts)
-    numbers = np.array([draft.load_group for draft in drafts])
+    panel = _panel(plates)
+    alone = _each_alone(plates, panel)
+    findings = correct_survey_shifts(plates)
+    numbers = np.array([plate.load_group for plate in plates])
     groups = [np.flatnonzero(numbers == number) for number in np.unique(numbers)]
-    if groups := [group for group in groups if len(group) >= _LEAST_GUIDED_PLATES]:
+    if groups := [group for group in groups if len(group) >= LEAST_GROUP]:
         shifts_mm = np.zeros(alone.search.found.shape)
-        for plate, draft in enumerate(drafts):
-            for (kind, at), shift_mm in draft.shifts_mm.items():
-                shifts_mm[kind, plate, at] = shift_mm
-        mended = replace(panel, settlement_mm=panel.without(shifts_mm)) if findings else panel
-        together = search_together(mended, alone, groups, excused=shifts_mm != 0)
-        for draft, faults in zip(drafts, together, strict=True):
-            draft.faults = faults
+        for row, plate in enumerate(plates):
+            for (kind, at), shift_mm in plate.shifts_mm.items():
+                shifts_mm[kind, row, at] = shift_mm
+        corrected = replace(panel, settlement_mm=panel.without(shifts_mm)) if findings else panel
+        together = search_against_neighbours(corrected, alone, groups, survey_wide=shifts_mm != 0)
+        for plate, faults in zip(plates, together, strict=True):
+            plate.faults = faults
     return findings
 
 
-def _set_aside_copies(drafts: Sequence[Draft]) -> None:
-    if drafts:
-        panel = _panel(drafts)
+def _set_aside_copies(plates: Sequence[WorkingPlate]) -> None:
+    if plates:
+        panel = _panel(plates)
         noise = noise_of(panel, panel.settlement_mm)
-        for draft, noise_mm in zip(drafts, noise.plate_mm.tolist(), strict=True):
-            set_aside_copied_runs(draft, noise_mm)
+        for plate, noise_mm in zip(plates, noise.plate_mm.tolist(), strict=True):
+            set_aside_copied_runs(plate, noise_mm)
 
 
-def _each_alone(drafts: Sequence[Draft], panel: Panel) -> Alone:
+def _each_alone(plates: Sequence[WorkingPlate], panel: Panel) -> AloneResult:
     alone = search_alone(panel)
-    for i, (draft, faults) in enumerate(zip(drafts, alone.faults, strict=True)):
+    for i, (plate, faults) in enumerate(zip(plates, alone.faults, strict=True)):
         noise_mm = float(alone.noise.plate_mm[i])
-        draft.faults, draft.own_faults, draft.noise_mm = faults, faults, noise_mm
-        draft.reading_noise_mm = alone.noise.reading_mm[i, : len(draft.days)]
+        plate.faults, plate.own_faults, plate.noise_mm = faults, faults, noise_mm
+        plate.reading_noise_mm = alone.noise.reading_mm[i, : len(plate.days)]
         # Cumulative settlement starts at zero or more, however fast the ground then moves.
-        if draft.values_mm[0] < -5 * noise_mm < -3 * noise_mm < draft.values_mm[1]:
-            draft.set_aside(0, "bad_first")
+        if (
+            plate.values_mm[0]
+            < -BAD_FIRST_SD * noise_mm
+            < -GOOD_SECOND_SD * noise_mm
+            < plate.values_mm[1]
+        ):
+            plate.set_aside(0, "bad_first")
     return alone
 
 
-def _panel(drafts: Sequence[Draft]) -> Panel:
-    known: dict[tuple[int, bytes], Spells] = {}
-    for draft in drafts:
-        key = id(draft.load), draft.days.tobytes()
-        draft.spells = known[key] = known.get(key) or spells_of(draft.days, draft.load)
-    spells = zip(*(vars(draft.spells).values() for draft in drafts), strict=True)
+def _panel(plates: Sequence[WorkingPlate]) -> Panel:
+    known: dict[tuple[int, bytes], LoadPhases] = {}
+    for plate in plates:
+        key = id(plate.load), plate.days.tobytes()
+        plate.phases = known[key] = known.get(key) or load_phases(plate.days, plate.load)
+    phases = zip(*(vars(plate.phases).values() for plate in plates), strict=True)
     return Panel(
-        np.array([len(draft.days) for draft in drafts]),
-        padded([draft.days for draft in drafts]),
-        padded([draft.values_mm for draft in drafts]),
-        Spells(*map(padded, spells)),
-        padded([draft.marked(draft.logged) for draft in drafts]),
-        padded([draft.marked(draft.stepped) for draft in drafts]),
-        padded([draft.trusted[draft.rows] for draft in drafts]),
-        padded([draft.least_noise_mm for draft in drafts]),
+        counts=np.array([len(plate.days) for plate in plates]),
+        days=padded([plate.days for plate in plates]),
+        settlement_mm=padded([plate.values_mm for plate in plates]),
+        phases=LoadPhases(*map(padded, phases)),
+        logged=padded([plate.marked(plate.logged) for plate in plates]),
+        stepped=padded([plate.marked(plate.stepped) for plate in plates]),
+        trusted=padded([plate.trusted[plate.rows] for plate in plates]),
+        least_noise_mm=padded([plate.least_noise_mm for plate in plates]),
     )

@@ -5,27 +5,35 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from settlewatch.cleaning.expectation import Ground, ground_of, heaving, survey_variances
-from settlewatch.cleaning.guides import guides_of
+from settlewatch.cleaning.constants import (
+    ALONE_RATE_NOISE,
+    ALONE_SD,
+    CLEAR_SPIKE_SD,
+    FAST_SD,
+    GROUND_SHARES,
+    JUMP_SPREAD,
+    LEAST_ROD_MM,
+    MOST_Z_SQUARED,
+    PRIOR_READINGS,
+    RELATIVE_RATE_NOISE,
+    RELATIVE_SD,
+)
+from settlewatch.cleaning.least_squares import (
+    BEND,
+    FREE,
+    SPIKE,
+    STEP,
+    Curves,
+    FaultTests,
+    fault_tests,
+)
+from settlewatch.cleaning.load_phases import Mask
+from settlewatch.cleaning.neighbours import neighbour_curves
 from settlewatch.cleaning.noise import Noise, median, noise_of
 from settlewatch.cleaning.panel import Indices, Panel
 from settlewatch.cleaning.search import Search, limits_of
-from settlewatch.cleaning.spells import Mask
-from settlewatch.cleaning.trend import BEND, FREE, SPIKE, STEP, Curves, Trials, try_faults
+from settlewatch.cleaning.variances import Ground, ground_of, heaving, survey_variances
 from settlewatch.days import Floats
-
-# Standard deviations for a spike, a step and a bend. A step moves every later reading.
-_ALONE_SD, _GUIDED_SD = (3.1, 4.3, 3.7), (3.5, 4.3, 3.7)
-_ALONE_DRIFT, _GUIDED_DRIFT = 0.05, 0.03
-# How much of the ground's freedom a plate keeps beside its guide: a close one, and a loose one.
-_LOOSENESS = 0.05, 0.25
-# A plate is fast where it moves this many times its noise from one reading to the next.
-_FAST_SD = 8
-_PLAIN_SD = 8
-# Plates share a sudden lift's immediate settlement less evenly than what follows it.
-_JUMP_SPREAD = 0.25
-# Rods come in half metres. No knock is this large, so a larger step is a change of rod.
-ROD_LENGTH_MM, ROD_MM = 500.0, 400.0
 
 
 @dataclass(frozen=True)
@@ -34,18 +42,18 @@ class Faults:
 
     Attributes:
         size: Positive downward. Where nothing was found, the size that such a fault would have.
-        doubt: Its standard deviation.
-        guided: Sizes are over and above what the neighbours did.
+        sd: Its standard deviation.
+        relative: Sizes are over and above what the neighbours did.
     """
 
     found: Mask
     size: Floats
-    doubt: Floats
-    guided: bool = False
+    sd: Floats
+    relative: bool = False
 
 
 @dataclass(frozen=True)
-class Alone:
+class AloneResult:
     """The outcome of searching each record on its own."""
 
     faults: list[Faults]
@@ -54,21 +62,20 @@ class Alone:
     search: Search
 
 
-def search_alone(panel: Panel) -> Alone:
+def search_alone(panel: Panel) -> AloneResult:
+    """Test each record against a smooth curve through its own readings."""
     given = np.zeros((3, *panel.days.shape), dtype=bool)
     given[STEP] = panel.stepped & (panel.remaining >= 0)
     curves, plates = Curves.of(panel, panel.settlement_mm[None]), np.arange(len(panel.counts))
 
-    def begin(mended_mm: Floats) -> tuple[Noise, Ground, Search]:
-        noise = noise_of(panel, mended_mm)
-        ground = ground_of(panel, mended_mm, noise)
-        variances = survey_variances(panel, noise, _ALONE_DRIFT) + ground.variances
-        limits = limits_of(panel, noise, _ALONE_SD)
-        return (
-            noise,
-            ground,
-            Search(curves, variances, limits, heaving(panel, ground, noise), given),
-        )
+    def begin(corrected_mm: Floats) -> tuple[Noise, Ground, Search]:
+        noise = noise_of(panel, corrected_mm)
+        ground = ground_of(panel, corrected_mm, noise)
+        variances = survey_variances(panel, noise, ALONE_RATE_NOISE) + ground.variances
+        limits = limits_of(panel, noise, ALONE_SD)
+        rose = heaving(panel, ground, noise)
+        search = Search(curves, variances=variances, limits=limits, heaving=rose, given=given)
+        return noise, ground, search
 
     noise, ground, search = begin(panel.settlement_mm)
     search.add_faults(plates)
@@ -76,51 +83,61 @@ def search_alone(panel: Panel) -> Alone:
         # Faults inflate the noise and hide smaller ones, so look again without them.
         first = search
         noise, ground, search = begin(panel.without(first.sizes()[0] * first.found))
-        search.limits *= _surprise(panel, first.trials, first.variances, ground, plates)
+        search.limits *= _overdispersion(panel, first.tests, first.variances, ground, plates)
         search.review(first.found)
         search.add_faults(plates)
-    return Alone(_each_plate(panel, search, guided=False), noise, ground, search)
+    return AloneResult(_each_plate(panel, search, relative=False), noise, ground, search)
 
 
-def search_together(
-    panel: Panel, alone: Alone, groups: Sequence[Indices], excused: Mask
+def search_against_neighbours(
+    panel: Panel, alone: AloneResult, groups: Sequence[Indices], survey_wide: Mask
 ) -> list[Faults]:
     """A plate that its neighbours describe better than a smooth curve does is tested on them.
 
-    `excused` marks what whole surveys account for, which is allowed for and not reported.
+    `survey_wide` marks what whole surveys account for, which is allowed for and not reported.
     """
-    guides = guides_of(_sound(panel, alone.search, excused), groups, median(alone.noise.plate_mm))
-    apart_mm = panel.settlement_mm - guides.expected_mm
-    curves = Curves.of(panel, np.array([apart_mm, *guides.leeway_mm]))
-    noise = noise_of(panel, apart_mm)
-    survey = survey_variances(panel, noise, _GUIDED_DRIFT)
-    survey[STEP] += (_JUMP_SPREAD * _jumps_mm(panel, guides.expected_mm)) ** 2
-    limits = limits_of(panel, noise, _GUIDED_SD)
+    neighbours = neighbour_curves(
+        _without_clear_faults(panel, alone.search, survey_wide),
+        groups,
+        median(alone.noise.plate_mm),
+    )
+    relative_mm = panel.settlement_mm - neighbours.expected_mm
+    curves = Curves.of(panel, np.array([relative_mm, *neighbours.basis_mm]))
+    noise = noise_of(panel, relative_mm)
+    survey = survey_variances(panel, noise, RELATIVE_RATE_NOISE)
+    survey[STEP] += (JUMP_SPREAD * _jumps_mm(panel, neighbours.expected_mm)) ** 2
+    limits = limits_of(panel, noise, RELATIVE_SD)
     found = alone.search.found
-    choices = [survey + share**2 * alone.ground.variances for share in _LOOSENESS]
-    trials = [try_faults(curves, np.where(found, FREE, variances)) for variances in choices]
-    costs = np.array([_cost(trial, limits) for trial in (*trials, alone.search.trials)])
-    # The group's verdict steadies each plate's, which a fault of its own may sway.
+    choices = [survey + share**2 * alone.ground.variances for share in GROUND_SHARES]
+    tests = [fault_tests(curves, np.where(found, FREE, variances)) for variances in choices]
+    deviances = np.array([_deviance(each, limits) for each in (*tests, alone.search.tests)])
+    # The group's median steadies each plate's, which a fault of its own may sway.
     choice = np.full(len(panel.counts), len(choices))
     for group in groups:
-        own = costs[:, group]
+        own = deviances[:, group]
         choice[group] = (own + np.median(own - own[-1], axis=1, keepdims=True)).argmin(axis=0)
     plates = np.flatnonzero(choice < len(choices))
     if not len(plates):
         return alone.faults
     tight = (choice == 0)[:, None]
     variances = np.where(tight, *choices)
-    close, loose = trials
-    trial = close._replace(
-        pull=np.where(tight, close.pull, loose.pull),
-        weight=np.where(tight, close.weight, loose.weight),
+    close, loose = tests
+    chosen = close._replace(
+        score=np.where(tight, close.score, loose.score),
+        information=np.where(tight, close.information, loose.information),
     )
-    limits *= _surprise(panel, trial, variances, alone.ground, plates)
-    search = Search(curves, variances, limits, alone.search.heaving, alone.search.given | excused)
+    limits *= _overdispersion(panel, chosen, variances, alone.ground, plates)
+    search = Search(
+        curves,
+        variances=variances,
+        limits=limits,
+        heaving=alone.search.heaving,
+        given=alone.search.given | survey_wide,
+    )
     search.review(found & (choice < len(choices))[:, None])
     search.add_faults(plates)
-    search.found &= ~excused
-    together = _each_plate(panel, search, guided=True)
+    search.found &= ~survey_wide
+    together = _each_plate(panel, search, relative=True)
     return [together[p] if p in plates else own for p, own in enumerate(alone.faults)]
 
 
@@ -129,49 +146,52 @@ def _jumps_mm(panel: Panel, curves_mm: Floats) -> Floats:
     rates, jumps_mm = np.diff(curves_mm) / panel.gaps_days, np.zeros(curves_mm.shape)
     beside = np.maximum(rates[:, :-2], rates[:, 2:])
     jumps_mm[:, 2:-1] = np.maximum(rates[:, 1:-1] - beside, 0) * panel.gaps_days[:, 1:-1]
-    return jumps_mm * panel.spells.lifting
+    return jumps_mm * panel.phases.lifting
 
 
-def _sound(panel: Panel, search: Search, excused: Mask) -> Panel:
-    """Without the faults that need no second opinion.
+def _without_clear_faults(panel: Panel, search: Search, survey_wide: Mask) -> Panel:
+    """The records less their unmistakable faults, from which to make the neighbours' curves.
 
-    Left in the guides, a fault that most plates share would vanish, and show on the others instead.
+    Left in, a fault that most plates share would vanish, and show on the others instead.
     """
-    size, doubt = search.sizes()
-    plain = ~(panel.spells.may_be_lifting | panel.spells.turning) | (np.abs(size) > ROD_MM)
-    plain[SPIKE] |= np.abs(size[SPIKE]) > _PLAIN_SD * doubt[SPIKE]
-    plain[STEP] |= (size[STEP] < 0) | panel.logged | panel.stepped
-    return replace(panel, settlement_mm=panel.without(size * (search.found & plain & ~excused)))
+    size, sd = search.sizes()
+    clear = ~(panel.phases.may_be_lifting | panel.phases.load_changed) | (
+        np.abs(size) > LEAST_ROD_MM
+    )
+    clear[SPIKE] |= np.abs(size[SPIKE]) > CLEAR_SPIKE_SD * sd[SPIKE]
+    clear[STEP] |= (size[STEP] < 0) | panel.logged | panel.stepped
+    return replace(panel, settlement_mm=panel.without(size * (search.found & clear & ~survey_wide)))
 
 
-def _cost(trials: Trials, limits: Floats) -> Floats:
-    """Each plate's, allowing for one more fault."""
-    excess = trials.pull**2 / trials.weight - limits**2
-    return np.asarray(trials.cost - np.maximum(excess.max(axis=(0, 2)), 0))
+def _deviance(tests: FaultTests, limits: Floats) -> Floats:
+    """Each plate's deviance, less what allowing for its clearest further fault would gain."""
+    excess = tests.score**2 / tests.information - limits**2
+    return np.asarray(tests.deviance - np.maximum(excess.max(axis=(0, 2)), 0))
 
 
-def _surprise(
-    panel: Panel, trials: Trials, variances: Floats, ground: Ground, plates: Indices
+def _overdispersion(
+    panel: Panel, tests: FaultTests, variances: Floats, ground: Ground, plates: Indices
 ) -> Floats:
-    """How much rougher than expected these plates are as a whole, when fast and when slow."""
-    squares = np.minimum(trials.pull**2 / trials.weight, 9)
+    """The factor on the limits, √max(mean z², 1), taken apart for fast and slow readings."""
+    squares = np.minimum(tests.score**2 / tests.information, MOST_Z_SQUARED)
     tested = np.zeros(squares.shape, dtype=bool)
-    tested[:, plates] = trials.weight[:, plates] > 1e-7
+    tested[:, plates] = tests.information[:, plates] > 1e-7
     fast = np.zeros(panel.days.shape, dtype=bool)
     moves_mm = np.abs(ground.rates) * panel.gaps_days
-    fast[:, 1:] = moves_mm > _FAST_SD * np.sqrt(variances[SPIKE, :, 1:])
+    fast[:, 1:] = moves_mm > FAST_SD * np.sqrt(variances[SPIKE, :, 1:])
 
     def among(counted: Mask) -> Floats:
-        # Ten readings that are just as expected steady a small count.
-        mean = ((squares * counted).sum(axis=(1, 2)) + 10) / (counted.sum(axis=(1, 2)) + 10)
+        mean = ((squares * counted).sum(axis=(1, 2)) + PRIOR_READINGS) / (
+            counted.sum(axis=(1, 2)) + PRIOR_READINGS
+        )
         return np.asarray(np.sqrt(np.maximum(mean, 1))[:, None, None])
 
     return np.where(fast, among(tested & fast), among(tested & ~fast))
 
 
-def _each_plate(panel: Panel, search: Search, guided: bool) -> list[Faults]:
-    found, (size, doubt) = search.found.copy(), search.sizes()
+def _each_plate(panel: Panel, search: Search, relative: bool) -> list[Faults]:
+    found, (size, sd) = search.found.copy(), search.sizes()
     return [
-        Faults(found[:, plate, :count], size[:, plate, :count], doubt[:, plate, :count], guided)
+        Faults(found[:, plate, :count], size[:, plate, :count], sd[:, plate, :count], relative)
         for plate, count in enumerate(panel.counts.tolist())
     ]

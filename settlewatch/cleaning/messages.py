@@ -1,15 +1,13 @@
-"""Findings in an engineer's words., each with the answers that it takes."""
+"""Findings in an engineer's words, each with the answers that it takes."""
 
 from collections.abc import Sequence
 
 from settlewatch.cleaning.answers import Answer
+from settlewatch.cleaning.constants import LEAST_ALERT_MM
 from settlewatch.cleaning.corrections import Correction
 from settlewatch.cleaning.plates import Finding
 from settlewatch.days import to_date, to_day
 from settlewatch.language import tr
-
-# A smaller jump that changes no value is listed in the report, but wakes nobody.
-_WORTH_AN_ALERT_MM = 10.0
 
 
 def flag_meanings() -> dict[str, str]:
@@ -79,7 +77,7 @@ def sudden_drop(plate: str, day: float, size_mm: float) -> Finding:
         size=size_mm,
         date=to_date(day),
     )
-    alert = size_mm >= _WORTH_AN_ALERT_MM
+    alert = size_mm >= LEAST_ALERT_MM
     return Finding("sudden_drop", plate, day, message, size_mm, alert, answers=_decide(size_mm))
 
 
@@ -101,14 +99,16 @@ def benchmark_shift(day: float, size_mm: float, lasting: bool) -> Finding:
             "out. Check the benchmark and the level used that day.",
             **words,
         )
-        alert = abs(size_mm) >= _WORTH_AN_ALERT_MM
+        alert = abs(size_mm) >= LEAST_ALERT_MM
         return Finding("survey_shift", "", day, message, size_mm, alert)
     message = tr(
         "Every level jumped by {rise:+g} mm on {date}. This was taken for a disturbed benchmark, "
         "and corrected. Have the benchmark re-levelled.",
         **words,
     )
-    return Finding("benchmark_shift", "", day, message, size_mm, True, answers=_confirm(size_mm))
+    return Finding(
+        "benchmark_shift", "", day, message, size_mm, alert=True, answers=_confirm(size_mm)
+    )
 
 
 def stuck(plate: str, day: float, others_mm: float) -> Finding:
@@ -157,7 +157,7 @@ def changed_unit(plate: str, day: float, factor: float, lasting: bool) -> Findin
         ],
     )
     answers = (Answer(tr("If the rod was changed instead, add to project.toml:"), "step"),)
-    return Finding("changed_unit", plate, day, message, None, True, lasting, answers)
+    return Finding("changed_unit", plate, day, message, alert=True, blocks=lasting, answers=answers)
 
 
 def two_heights(plate: str, day: float, size_mm: float) -> Finding:
@@ -168,7 +168,9 @@ def two_heights(plate: str, day: float, size_mm: float) -> Finding:
         date=to_date(day),
         size=abs(size_mm),
     )
-    return Finding("two_heights", plate, day, message, size_mm, True, True, (accept(),))
+    return Finding(
+        "two_heights", plate, day, message, size_mm, alert=True, blocks=True, answers=(accept(),)
+    )
 
 
 def wrong_date(plate: str, day: float, likely_day: float, kind: str) -> Finding:
@@ -194,7 +196,9 @@ def swapped_dates(pairs: Sequence[tuple[float, float]]) -> Finding:
         examples=examples,
     )
     answers = (Answer(tr("To go on without them, add to project.toml:"), "accept"),)
-    return Finding("day_month_swapped", "", pairs[0][0], message, None, True, True, answers)
+    return Finding(
+        "day_month_swapped", "", pairs[0][0], message, alert=True, blocks=True, answers=answers
+    )
 
 
 def accept() -> Answer:

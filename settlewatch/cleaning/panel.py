@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from settlewatch.cleaning.spells import Mask, Spells
+from settlewatch.cleaning.load_phases import LoadPhases, Mask
 from settlewatch.days import Floats
 
 Indices = NDArray[np.intp]
@@ -29,7 +29,7 @@ class Panel:
     counts: Indices
     days: Floats
     settlement_mm: Floats
-    spells: Spells
+    phases: LoadPhases
     logged: Mask
     stepped: Mask
     trusted: Mask

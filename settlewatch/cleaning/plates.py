@@ -79,7 +79,7 @@ class Finding:
 
 
 @dataclass(frozen=True)
-class CleanZone:
+class CleaningResult:
     """A zone's plates, in the order given, and what was found."""
 
     plates: tuple[CleanPlate, ...]

@@ -10,14 +10,15 @@ every possible further fault. A zone's plates are laid end to end, and share tha
 from typing import NamedTuple, Self
 
 import numpy as np
-from scipy.linalg.lapack import dpbsv, dtbtrs
 
+from settlewatch.cleaning.banded import solve_positive_definite, solve_unit_triangular
 from settlewatch.cleaning.panel import Indices, Panel
 from settlewatch.days import Floats
 
 SPIKE, STEP, BEND = range(3)
+# The variance that leaves a fault's size unconstrained.
 FREE = 1e9
-_LEAST_WEIGHT = 1e-8
+_LEAST_INFORMATION = 1e-8
 
 
 class Curves(NamedTuple):
@@ -26,8 +27,8 @@ class Curves(NamedTuple):
     Attributes:
         per_day: One over the time since the reading before; zero where there is none.
         inner: One where there is a reading on each side, else zero.
-        changes: The record's change of rate at each reading. After it, those of any curves that
-            the record may hold a standard normal multiple of.
+        changes: The record's change of rate at each reading. After it, those of any basis
+            curves (see `NeighbourCurves`).
     """
 
     per_day: Floats
@@ -47,57 +48,62 @@ class Curves(NamedTuple):
         return Curves(self.per_day[plates], self.inner[plates], self.changes[:, plates])
 
 
-class Trials(NamedTuple):
+class FaultTests(NamedTuple):
     """By kind of fault (SPIKE, STEP, BEND), plate and reading.
 
     Attributes:
-        pull: Size times weight. For a fault that is allowed for, size divided by FREE.
-        weight: One over the variance of the size.
-        cost: For each plate, minus twice the log of its record's likelihood.
+        score: u = xᵀ C⁻¹ d. The fault's size is u / I, or u × FREE if it is allowed for.
+        information: I = xᵀ C⁻¹ x, one over the variance of the size.
+        deviance: For each plate, dᵀ C⁻¹ d + ln |C|, or -2 ln(likelihood) less a constant.
     """
 
-    pull: Floats
-    weight: Floats
-    cost: Floats
+    score: Floats
+    information: Floats
+    deviance: Floats
 
 
-def try_faults(curves: Curves, variances: Floats) -> Trials:
-    """`variances` is shaped as the result, in mm² and for bends (mm/d)²."""
+def fault_tests(curves: Curves, variances: Floats) -> FaultTests:
+    """The score and information of every possible fault, by generalised least squares.
+
+    d is the record's changes of rate, C their covariance, and x what a fault of unit size adds to
+    d. The test statistic is z = u / √I. `variances` is shaped as the result, in mm², and for bends
+    in (mm/d)².
+    """
     before, inner = curves.per_day.ravel(), curves.inner.ravel()
     changes = curves.changes.reshape(len(curves.changes), -1)
     bands = _covariance(before, inner, variances.reshape(3, -1))
-    factor, solution, _ = dpbsv(bands, changes.T, lower=1, overwrite_ab=1)
+    factor, solution = solve_positive_definite(bands, changes.T)
     solved = solution.T
-    pulls = np.zeros((len(solved), 3, len(before)))
-    pulls[:, BEND] = solved
-    pulls[:, STEP, 1:] = before[1:] * (solved[:, :-1] - solved[:, 1:])
-    pulls[:, SPIKE] = pulls[:, STEP]
-    pulls[:, SPIKE, :-1] -= pulls[:, STEP, 1:]
-    pulls = pulls.reshape(len(solved), *variances.shape)
-    weight = _weights(before, inner, factor).reshape(variances.shape)
-    products = curves.changes.transpose(1, 0, 2) @ pulls[:, BEND].transpose(1, 2, 0)
-    cost = products[:, 0, 0] + 2 * np.log(factor[0]).reshape(curves.inner.shape).sum(axis=1)
-    trials = Trials(pulls[0], weight, cost)
-    if len(pulls) > 1:
-        trials = _with_leeway(trials, pulls[1:], products)
-    return trials._replace(weight=np.maximum(trials.weight, _LEAST_WEIGHT))
+    scores = np.zeros((len(solved), 3, len(before)))
+    scores[:, BEND] = solved
+    scores[:, STEP, 1:] = before[1:] * (solved[:, :-1] - solved[:, 1:])
+    scores[:, SPIKE] = scores[:, STEP]
+    scores[:, SPIKE, :-1] -= scores[:, STEP, 1:]
+    scores = scores.reshape(len(solved), *variances.shape)
+    information = _information(before, inner, factor).reshape(variances.shape)
+    products = curves.changes.transpose(1, 0, 2) @ scores[:, BEND].transpose(1, 2, 0)
+    deviance = products[:, 0, 0] + 2 * np.log(factor[0]).reshape(curves.inner.shape).sum(axis=1)
+    tests = FaultTests(scores[0], information, deviance)
+    if len(scores) > 1:
+        tests = _with_basis_curves(tests, scores[1:], products)
+    return tests._replace(information=np.maximum(tests.information, _LEAST_INFORMATION))
 
 
-def _with_leeway(trials: Trials, pulls: Floats, products: Floats) -> Trials:
+def _with_basis_curves(tests: FaultTests, scores: Floats, products: Floats) -> FaultTests:
     """Woodbury's identity: what the further curves can explain is no evidence of a fault."""
-    information = products[:, 1:, 1:] + np.eye(len(pulls))
-    root = np.linalg.inv(np.linalg.cholesky(information))
+    gram = products[:, 1:, 1:] + np.eye(len(scores))
+    root = np.linalg.inv(np.linalg.cholesky(gram))
     match = root @ products[:, 1:, :1]
-    shares = root @ pulls.transpose(1, 2, 0, 3)
-    return Trials(
-        trials.pull - (match.transpose(0, 2, 1) @ shares)[:, :, 0],
-        trials.weight - np.einsum("kpcn,kpcn->kpn", shares, shares),
-        trials.cost - (match[..., 0] ** 2 + 2 * np.log(root.diagonal(0, 1, 2))).sum(axis=1),
+    shares = root @ scores.transpose(1, 2, 0, 3)
+    return FaultTests(
+        tests.score - (match.transpose(0, 2, 1) @ shares)[:, :, 0],
+        tests.information - np.einsum("kpcn,kpcn->kpn", shares, shares),
+        tests.deviance - (match[..., 0] ** 2 + 2 * np.log(root.diagonal(0, 1, 2))).sum(axis=1),
     )
 
 
 def _covariance(before: Floats, inner: Floats, variances: Floats) -> Floats:
-    """Of the change of rate at each reading: the diagonal and the two below it."""
+    """The covariance C of the changes of rate: its diagonal and the two bands below it."""
     spike, step, bend = variances
     a, c = (before * inner)[1:-1], before[2:] * inner[1:-1]
     b = a + c
@@ -111,24 +117,27 @@ def _covariance(before: Floats, inner: Floats, variances: Floats) -> Floats:
     return bands
 
 
-def _weights(before: Floats, inner: Floats, factor: Floats) -> Floats:
+def _information(before: Floats, inner: Floats, factor: Floats) -> Floats:
+    """The information xᵀ C⁻¹ x of each fault, from the Cholesky factor of C."""
     k0, k1, k2 = _inverse_bands(factor, inner)
-    weight = np.zeros((3, len(before)))
-    weight[BEND] = k0
-    weight[STEP, 1:] = before[1:] ** 2 * (k0[:-1] + k0[1:] - 2 * k1[:-1])
+    information = np.zeros((3, len(before)))
+    information[BEND] = k0
+    information[STEP, 1:] = before[1:] ** 2 * (k0[:-1] + k0[1:] - 2 * k1[:-1])
     # A spike is a step there, less a step at the next reading.
-    weight[SPIKE] = weight[STEP]
-    weight[SPIKE, :-1] += weight[STEP, 1:]
-    weight[SPIKE, 1:-1] += 2 * before[1:-1] * before[2:] * (k0[1:-1] + k2[:-2] - k1[:-2] - k1[1:-1])
-    return weight
+    information[SPIKE] = information[STEP]
+    information[SPIKE, :-1] += information[STEP, 1:]
+    information[SPIKE, 1:-1] += (
+        2 * before[1:-1] * before[2:] * (k0[1:-1] + k2[:-2] - k1[:-2] - k1[1:-1])
+    )
+    return information
 
 
 def _inverse_bands(factor: Floats, inner: Floats) -> Floats:
-    """The same three bands of the inverse: Takahashi's recurrence, as one triangular system."""
+    """Three bands of C⁻¹, by Takahashi's recurrence written as one triangular system."""
     first, second = factor[1:] / factor[0]
     system, known = np.zeros((len(inner), 3, 5)), np.zeros((len(inner), 3))
     system[:, 0, 1] = system[:, 1, 2] = system[:, 2, 2] = first
     system[:, 0, 2] = system[:, 1, 3] = system[:, 2, 4] = second
     known[:, 0] = inner / (factor[0] * factor[0])
-    bands, _ = dtbtrs(system.reshape(-1, 5).T, known.ravel(), uplo="L", trans="T", diag="U")
+    bands = solve_unit_triangular(system.reshape(-1, 5).T, known.ravel(), transposed=True)
     return np.ascontiguousarray(bands.reshape(-1, 3).T)

@@ -6,30 +6,32 @@ import numpy as np
 from numpy.typing import NDArray
 
 from settlewatch.cleaning import messages, noise
+from settlewatch.cleaning.constants import DEFAULT_NOISE_MM, ROUNDING_NOISE, SWING_NOISE
 from settlewatch.cleaning.corrections import Correction
 from settlewatch.cleaning.faults import Faults
+from settlewatch.cleaning.load_phases import LoadPhases
 from settlewatch.cleaning.plates import CleanPlate, Finding, RawPlate
 from settlewatch.cleaning.repeats import survey_starts
-from settlewatch.cleaning.spells import Spells
 from settlewatch.days import Floats, to_day
 from settlewatch.loading.history import LoadHistory
 from settlewatch.record import Record
 
 
-class Draft:
-    """Starts with what the surveyor and the engineer have said.
+class WorkingPlate:
+    """A plate's flags and offsets so far, starting from the remarks and corrections.
 
     Attributes:
         rows: The first row of each survey that is searched for faults. `days`, `values_mm`,
-            `spells`, `faults` and the two noises have a value for each of these surveys; the
+            `phases`, `faults` and the two noises have a value for each of these surveys; the
             other arrays, for every row.
-        settled: Rows that follow a jump which the engineer has explained.
+        explained: Rows that follow a jump which the engineer has explained.
+        logged, stepped, trusted: As in `Panel`.
         load_group: Shared by the plates that were loaded alike, and so should move alike.
         own_faults: As found without the neighbours' help.
         shifts_mm: By kind of fault and searched reading, what its whole survey accounts for.
     """
 
-    spells: Spells
+    phases: LoadPhases
     load_group: int
 
     def __init__(
@@ -46,7 +48,7 @@ class Draft:
         self.flag: NDArray[np.object_] = np.full(count, "", dtype=object)
         self.offset_mm = np.zeros(count)
         self.findings: list[Finding] = []
-        self.trusted, self.stepped, self.settled, self.logged = np.zeros((4, count), dtype=bool)
+        self.trusted, self.stepped, self.explained, self.logged = np.zeros((4, count), dtype=bool)
         if misdated is not None:
             self.flag[misdated] = "wrong_date"
         if any(raw.event):
@@ -54,7 +56,7 @@ class Draft:
             self.logged = (raw.event != "") & (raw.event != "deselected")
         for correction in corrections:
             self._apply(correction)
-        self.noise_mm, self.swing_mm = noise.UNKNOWN_MM, 0.0
+        self.noise_mm, self.swing_mm = DEFAULT_NOISE_MM, 0.0
         self.faults: Faults | None = None
         self.own_faults: Faults | None = None
         self.shifts_mm: dict[tuple[int, int], float] = {}
@@ -64,8 +66,9 @@ class Draft:
         """Go on with the rows that have no flag, as one mean for each survey."""
         self.rows, self.days, self.values_mm = self._surveys()
         self.resolution_mm = noise.resolution_mm(self.read_mm[self.rows])
-        # Rounding alone gives 0.29 of the step; the rest allows for its coming in runs.
-        self.least_noise_mm = np.maximum(0.4 * self.resolution_mm, self.swing_mm / 2)
+        self.least_noise_mm = np.maximum(
+            ROUNDING_NOISE * self.resolution_mm, SWING_NOISE * self.swing_mm
+        )
         self.reading_noise_mm = np.maximum(self.least_noise_mm, self.noise_mm)
 
     def take_first_usable_level_as_datum(self) -> None:
@@ -75,7 +78,7 @@ class Draft:
             self.select()
 
     def marked(self, marks: NDArray[np.bool_]) -> NDArray[np.bool_]:
-        """Marks moved to the searched readings: one on a row left out passes to the next."""
+        """Turn a mask of rows into one of surveys. A mark on a flagged row passes to the next."""
         moved = np.zeros(len(self.rows) + 1, dtype=bool)
         if marks.any():
             moved[self.rows.searchsorted(marks.nonzero()[0])] = True
@@ -128,7 +131,7 @@ class Draft:
             if first == end < len(days) and correction.plate:
                 self.findings.append(messages.unmatched(correction))
         elif correction.action in ("step", "keep") and first < len(days):
-            self.settled[first] = True
+            self.explained[first] = True
             if correction.action == "keep":
                 self.trusted[first] = True
             elif correction.rise_mm is None:

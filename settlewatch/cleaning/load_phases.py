@@ -6,55 +6,55 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from settlewatch.cleaning.constants import SAME_CHANGE_DAYS
 from settlewatch.days import Floats
 from settlewatch.loading.history import LoadHistory
 
 Mask = NDArray[np.bool_]
 # First day, last day, and whether the load rose.
 Change = tuple[float, float, bool]
-_SAME_CHANGE_DAYS = 10
 
 
 @dataclass(frozen=True)
-class Spells:
+class LoadPhases:
     """A value for each reading.
 
     Attributes:
         lifting: The load record shows load going on.
-        easing: It shows load or vacuum coming off.
+        unloading: It shows load or vacuum coming off.
         may_be_lifting: Also where the full load was not yet on, and there is no record.
-        turning: A change of load began or ended.
-        quiet_days: Since the last such turn, or since the first reading.
+        load_changed: A change of load began or ended.
+        days_since_change: Since the last such change, or since the first reading.
     """
 
     lifting: Mask
-    easing: Mask
+    unloading: Mask
     may_be_lifting: Mask
-    turning: Mask
-    quiet_days: Floats
+    load_changed: Mask
+    days_since_change: Floats
 
 
-def spells_of(days: Floats, load: LoadHistory) -> Spells:
-    lifting, easing, turning = np.zeros((3, len(days)), dtype=bool)
+def load_phases(days: Floats, load: LoadHistory) -> LoadPhases:
+    lifting, unloading, load_changed = np.zeros((3, len(days)), dtype=bool)
     changes = _changes(load)
-    quiet_days = days - days[0]
+    days_since_change = days - days[0]
     for first, last, rising in changes:
         # A load is often written down a survey late, and one day's may follow that day's survey.
         start = int(days.searchsorted(first))
         end = int(days.searchsorted(last, "left" if rising and last > first else "right"))
-        (lifting if rising else easing)[start : end + 1] = True
+        (lifting if rising else unloading)[start : end + 1] = True
     starts = [] if load.start_day is None else [load.start_day]
     for turn in sorted({*(day for change in changes for day in change[:2]), *starts}):
         at, after = int(days.searchsorted(turn)), int(days.searchsorted(turn, "right"))
         if turn > days[0] or (turn == days[0] and changes):
-            turning[at : after + 1] = True
-            quiet_days[at:] = days[at:] - turn
+            load_changed[at : after + 1] = True
+            days_since_change[at:] = days[at:] - turn
     unrecorded = np.zeros(len(days), dtype=bool)
     if load.start_day is None:
         unrecorded[:] = load.state == "loading" and not load.lifts
     elif not any(lift.end_day > days[0] and lift.start_day < load.start_day for lift in load.lifts):
         unrecorded[: days.searchsorted(load.start_day, "right") + 1] = True
-    return Spells(lifting, easing, lifting | unrecorded, turning, quiet_days)
+    return LoadPhases(lifting, unloading, lifting | unrecorded, load_changed, days_since_change)
 
 
 def load_groups(loads: Sequence[LoadHistory]) -> list[int]:
@@ -81,7 +81,7 @@ def _changes(load: LoadHistory) -> list[Change]:
 def _within(changes: list[Change], others: list[Change]) -> bool:
     return all(
         any(
-            up == rising and a - _SAME_CHANGE_DAYS <= last and first <= b + _SAME_CHANGE_DAYS
+            up == rising and a - SAME_CHANGE_DAYS <= last and first <= b + SAME_CHANGE_DAYS
             for a, b, up in others
         )
         for first, last, rising in changes
