@@ -8,9 +8,11 @@ from settlewatch.cleaning.constants import (
     CLERICAL_RISE_MM,
     FLIP_TOLERANCE,
     LEAST_FLIPS,
+    ROD_LENGTH_MM,
     UNIT_GAIN_SHARE,
     UNIT_JUMP,
     UNIT_RATE_FACTOR,
+    UNIT_READINGS,
     UNIT_TOLERANCE_MM,
 )
 from settlewatch.cleaning.noise import median
@@ -63,6 +65,8 @@ def _set_aside_no_data(plate: WorkingPlate) -> None:
     most_mm = np.maximum(before_mm, after_mm) + np.where(
         at == len(others), CLERICAL_DROP_MM, CLERICAL_RISE_MM
     )
+    # A zero from which the readings carry on is a re-zeroed plate.
+    is_code &= is_level | (written != 0) | (after_mm > before_mm - CLERICAL_RISE_MM)
     is_code &= ((values_mm < least_mm) | (values_mm > most_mm)) & ~plate.trusted[rows]
     if is_code.any():
         first = int(is_code.argmax())
@@ -90,7 +94,8 @@ def _set_aside_conflicts(plate: WorkingPlate) -> None:
 def _set_aside_other_unit(plate: WorkingPlate) -> None:
     """Flag the readings from where they carry on the curve only if multiplied by 10, 100 or so."""
     levels_m = plate.raw.level_m[plate.rows]
-    written_mm = np.abs(plate.read_mm[plate.rows] if np.isnan(levels_m).any() else 1000 * levels_m)
+    signed_mm = plate.read_mm[plate.rows] if np.isnan(levels_m).any() else 1000 * levels_m
+    written_mm = np.abs(signed_mm)
     ratios = written_mm[1:] / np.maximum(written_mm[:-1], 1e-9)
     jumps = np.flatnonzero((ratios > UNIT_JUMP) | (ratios < 1 / UNIT_JUMP)) + 1
     explained = plate.marked(plate.explained | plate.logged | plate.trusted)
@@ -103,7 +108,8 @@ def _set_aside_other_unit(plate: WorkingPlate) -> None:
         )
         if end - at < 2 or (ratios[at - 1] > 1 and may_grow):
             continue
-        if factor := _unit_factor(plate.days[:end], written_mm[:end], at):
+        factor = _unit_factor(plate.days[:end], written_mm[:end], at)
+        if factor and not _is_rod_change(signed_mm[:end], at, factor):
             plate.set_aside(slice(at, end), "other_unit")
             lasting = end == len(written_mm)
             plate.findings.append(
@@ -127,6 +133,24 @@ def _unit_factor(days: Floats, written_mm: Floats, at: int) -> float | None:
         ):
             return float(factor)
     return None
+
+
+def _is_rod_change(written_mm: Floats, at: int, factor: float) -> bool:
+    """True if a jump of about `factor` times is better explained by a change of rod.
+
+    A new unit keeps the sign and scales the increments. A new rod adds its length and leaves them.
+    """
+    before_mm, after_mm = written_mm[at - 1 : at + 1]
+    if before_mm * after_mm < 0:
+        return True
+    earlier_mm = median(np.abs(np.diff(written_mm[:at][-UNIT_READINGS:])))
+    later_mm = median(np.abs(np.diff(written_mm[at:][:UNIT_READINGS])))
+    rods = round((after_mm - before_mm) / ROD_LENGTH_MM)
+    off_mm = abs(after_mm - before_mm - rods * ROD_LENGTH_MM)
+    fits_a_rod = rods != 0 and off_mm <= UNIT_RATE_FACTOR * earlier_mm + UNIT_TOLERANCE_MM
+    # The square root lies halfway, on a log scale, between unscaled and scaled increments.
+    halfway_mm = earlier_mm * factor**0.5
+    return bool(fits_a_rod and (later_mm < halfway_mm if factor > 1 else later_mm > halfway_mm))
 
 
 def _take_out_flips(plate: WorkingPlate) -> None:

@@ -28,6 +28,8 @@ UNIT_JUMP = 5
 # Converted readings may gain this multiple of the last rate, plus noise and rounding to whole
 # centimetres; the first, at most this share of the last. Higher takes more steps for a new unit.
 UNIT_RATE_FACTOR, UNIT_TOLERANCE_MM, UNIT_GAIN_SHARE = 1.5, 15.0, 1 / 3
+# The readings on each side whose increments tell a new unit from a new rod. More reach other rates.
+UNIT_READINGS = 7
 # Jumps, alike within this share, that show two targets. Two misread staffs make four.
 LEAST_FLIPS, FLIP_TOLERANCE = 5, 0.25
 

@@ -70,6 +70,27 @@ def test_a_changed_unit_is_named_and_holds_the_zone_while_it_lasts(factor, named
         assert list(first(zone).flag == "other_unit") == list(wrong[FIRST])
 
 
+@pytest.mark.parametrize(
+    ("before_mm", "step_mm", "kind"),
+    [(90, -1000, "rod_extension"), (553, -500, "rod_extension"), (165, 1500, "rod_cut")],
+)
+def test_a_rod_change_that_multiplies_the_reading_by_ten_is_no_new_unit(before_mm, step_mm, kind):
+    rows = plate_rows("A-1", beta=0.004)
+    gained_mm = rows["settlement_mm"] - rows["settlement_mm"][39]
+    rows["settlement_mm"] = before_mm + gained_mm / 5 + step_mm * (rows.index >= 40)
+    zone = cleaned(rows)
+    assert [finding.kind for finding in zone.findings] == [kind]
+    assert set(first(zone).flag) == {""}
+
+
+def test_the_zero_of_a_re_zeroed_plate_is_no_code():
+    rows = plate_rows("A-1", final_mm=4000)
+    rows.loc[8:, "settlement_mm"] -= rows["settlement_mm"][8]
+    zone = cleaned(rows)
+    assert [finding.kind for finding in zone.findings] == ["rezeroed"]
+    assert set(first(zone).flag) == {""}
+
+
 def test_a_level_that_flips_between_two_heights_is_corrected_and_waits_to_be_accepted():
     rows = as_levels(ROWS)
     rows.loc[[5, 11, 12, 20, *range(30, 40), *range(44, 61)], "level_m"] -= 1.1
