@@ -1,4 +1,4 @@
-"""Say what each of a plate's faults is, and mend those that are not the ground's doing."""
+"""Say what each of a plate's faults is, and correct those that are not the ground's doing."""
 
 from collections.abc import Sequence
 from itertools import pairwise

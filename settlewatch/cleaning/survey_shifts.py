@@ -42,7 +42,7 @@ class _Reading(NamedTuple):
 
 
 def correct_survey_shifts(plates: Sequence[WorkingPlate]) -> list[Finding]:
-    """Mend the shifts of whole surveys, and strike them from each plate's own faults."""
+    """Correct the shifts of whole surveys, and strike them from each plate's own faults."""
     searched = [(d, d.faults) for d in plates if d.faults]
     findings = []
     for kind in (STEP, SPIKE):
