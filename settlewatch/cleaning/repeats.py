@@ -66,7 +66,7 @@ def _slower_rates(days: Floats, values_mm: Floats) -> Floats:
     if len(days) < 2:
         return np.zeros(len(days))
     rates = np.abs(np.diff(values_mm) / np.diff(days))
-    return np.minimum(np.append(rates[:1], rates), np.append(rates, rates[-1:]))
+    return np.asarray(np.minimum(np.append(rates[:1], rates), np.append(rates, rates[-1:])))
 
 
 def _on_the_line(days: Floats, known_days: Floats, known_mm: Floats) -> Floats:
