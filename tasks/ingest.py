@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -18,13 +18,15 @@ from settlewatch.errors import SurveyError
 from settlewatch.language import speaking, tr
 from settlewatch.surveys import visible_names
 from settlewatch.surveys.files import without_copy_mark
-from settlewatch.surveys.survey import COLUMNS, Survey
+from settlewatch.surveys.survey import COLUMNS, PIEZOMETER_COLUMNS, Survey, Unread, no_piezometers
+from tasks.piezometer_names import uses_piezometers
 from tasks.publish.commit import current_files
 from tasks.publish.store import Store
 from tasks.step import log_counts, step
 from tasks.survey_files import FileRead, find_files, read_files
 
 LAST_READ = ".last-read.parquet"
+LAST_READ_PIEZOMETERS = ".last-read-piezometers.parquet"
 Row = dict[str, Any]
 Reader = Callable[[Project, Sequence[str]], list[FileRead]]
 
@@ -50,6 +52,7 @@ class Ingested:
         refused: By the `file` of each reject whose check is "file".
         listed: The plates that a file names with no reading, each with its `file`.
         unread: The columns of numbers that were not used, each with its `file`.
+        piezometers: Their daily values, each with its `file`.
     """
 
     rows: pd.DataFrame
@@ -59,42 +62,43 @@ class Ingested:
     refused: dict[str, RefusedFile] = field(default_factory=dict)
     listed: list[Row] = field(default_factory=list)
     unread: list[Row] = field(default_factory=list)
+    piezometers: pd.DataFrame = field(default_factory=no_piezometers)
 
 
 @step("ingest", retry=True)
 def ingest(project: Project, reader: Reader = read_files) -> Ingested:
     """Read surveys/. A file that cannot be read is rejected, and the others go on."""
-    no_rows = pd.DataFrame(columns=[*COLUMNS, "file"]).astype(COLUMNS | {"file": "str"})
-    found, read = Ingested(no_rows), dict[str, pd.DataFrame]()
-    firsts: dict[str, list[str]] = {}
+    found, read = Ingested(_joined({}, COLUMNS)), dict[str, pd.DataFrame]()
+    pressures = dict[str, pd.DataFrame]()
+    firsts: dict[str, list[tuple[str, Survey]]] = {}
     with speaking(project.settings.language):
         files, unreadable_folders = find_files(project)
         for file, digest, survey in [*unreadable_folders, *reader(project, files)]:
             if digest:
                 found.hashes[file] = digest
             if isinstance(survey, SurveyError):
-                read |= _refuse(found, project, file, str(survey))
+                _refuse(found, project, file, str(survey), read, pressures)
                 continue
-            if survey.readings.empty and survey.rejects:
-                cause = survey.rejects[0].reason
-                reason = tr("{file}: nothing could be taken. {cause}", file=file, cause=cause)
-                read |= _refuse(found, project, file, reason)
+            causes = [reject.reason for reject in survey.rejects if not reject.of_piezometer]
+            if survey.readings.empty and causes:
+                reason = tr("{file}: nothing could be taken. {cause}", file=file, cause=causes[0])
+                _refuse(found, project, file, reason, read, pressures)
             else:
                 twins = firsts.setdefault(found.hashes[file], [])
-                if any(_is_copy(file, survey, twin, read[twin]) for twin in twins):
+                if any(_is_copy(file, survey, *twin) for twin in twins):
                     continue
-                twins.append(file)
+                twins.append((file, survey))
                 read[file] = survey.readings
+            if not uses_piezometers(project.settings):
+                survey = _without_piezometers(survey)
+            if len(survey.piezometers):
+                pressures[file] = survey.piezometers
             source = {"file": file}
             found.rejects += [asdict(r) | source | {"check": "unreadable"} for r in survey.rejects]
             found.listed += [asdict(entry) | source for entry in survey.listed]
             found.unread += [asdict(column) | source for column in survey.unread]
             found.misclosures += [asdict(line) | source for line in survey.misclosures]
-    frames = {file: rows for file, rows in sorted(read.items()) if len(rows)}
-    if frames:
-        rows = pd.concat([no_rows[list(COLUMNS)], *frames.values()], ignore_index=True)
-        owner = np.repeat(np.arange(len(frames)), [len(rows) for rows in frames.values()])
-        found.rows = rows.assign(file=pd.array(list(frames), dtype="str").take(owner))
+    found.rows, found.piezometers = _joined(read, COLUMNS), _joined(pressures, PIEZOMETER_COLUMNS)
     log_counts(
         files=len(files),
         refused=len(found.refused),
@@ -111,30 +115,66 @@ def last_read_bytes(rows: pd.DataFrame) -> bytes:
     return bytes(sink.getvalue())
 
 
-def _is_copy(file: str, survey: Survey, twin: str, twin_rows: pd.DataFrame) -> bool:
+def _joined(by_file: dict[str, pd.DataFrame], columns: dict[str, str]) -> pd.DataFrame:
+    frames = {file: rows for file, rows in sorted(by_file.items()) if len(rows)}
+    no_rows = pd.DataFrame(columns=list(columns)).astype(columns)
+    rows = pd.concat([no_rows, *frames.values()], ignore_index=True)
+    owner = np.repeat(np.arange(len(frames)), [len(rows) for rows in frames.values()] or 0)
+    return rows.assign(file=pd.array(list(frames), dtype="str").take(owner))
+
+
+def _without_piezometers(survey: Survey) -> Survey:
+    """In a project that has none, they are named as not read, and raise no alert."""
+    rejects = [reject for reject in survey.rejects if reject.of_piezometer]
+    if survey.piezometers.empty and not rejects:
+        return survey
+    names = [*zip(survey.piezometers["sheet"], survey.piezometers["piezometer"], strict=True)]
+    names += [(reject.sheet, reject.plate) for reject in rejects]
+    reason = tr("It is a piezometer, and no zone in project.toml has piezometers.")
+    return replace(
+        survey,
+        rejects=tuple(reject for reject in survey.rejects if not reject.of_piezometer),
+        unread=(*survey.unread, *(Unread(*name, reason) for name in dict.fromkeys(names))),
+        piezometers=no_piezometers(),
+    )
+
+
+def _is_copy(file: str, survey: Survey, twin: str, twin_survey: Survey) -> bool:
     """Equal bytes are not enough: a file's name may give its plate or its date."""
     stem, twin_stem = Path(file).stem, Path(twin).stem
     if stem != twin_stem and without_copy_mark(stem) == without_copy_mark(twin_stem):
         return True
-    return survey.readings.equals(twin_rows)
+    same_plates = survey.readings.equals(twin_survey.readings)
+    return same_plates and survey.piezometers.equals(twin_survey.piezometers)
 
 
-def _refuse(found: Ingested, project: Project, file: str, reason: str) -> dict[str, pd.DataFrame]:
-    """Reject a whole file or folder. Returns the readings last read in it, by file."""
-    earlier = _last_read(project, file)
-    if earlier:
+def _refuse(
+    found: Ingested,
+    project: Project,
+    file: str,
+    reason: str,
+    read: dict[str, pd.DataFrame],
+    pressures: dict[str, pd.DataFrame],
+) -> None:
+    """Reject a whole file or folder, and add what was last read in it to `read` and `pressures`."""
+    earlier, earlier_pressures = _last_read(project, file, LAST_READ, COLUMNS), {}
+    if uses_piezometers(project.settings):
+        earlier_pressures = _last_read(project, file, LAST_READ_PIEZOMETERS, PIEZOMETER_COLUMNS)
+    read |= earlier
+    pressures |= earlier_pressures
+    if read_before := bool(earlier or earlier_pressures):
         reason += " " + tr("Until it can be read again, its earlier readings still stand.")
     options = project.settings.source_of(file.removeprefix("surveys/"))
-    names = visible_names(project.folder / file, options)
-    found.refused[file] = RefusedFile(names, read_before=bool(earlier))
+    found.refused[file] = RefusedFile(visible_names(project.folder / file, options), read_before)
     found.rejects.append({"file": file, "check": "file", "reason": reason})
-    return earlier
 
 
-def _last_read(project: Project, path: str) -> dict[str, pd.DataFrame]:
+def _last_read(
+    project: Project, path: str, kept_as: str, columns: dict[str, str]
+) -> dict[str, pd.DataFrame]:
     within = (pc.field("file") == path) | pc.starts_with(pc.field("file"), f"{path}/")
     with suppress(OSError, pa.ArrowInvalid):
-        for kept in current_files(Store(project.folder).folder, LAST_READ):
+        for kept in current_files(Store(project.folder).folder, kept_as):
             by_file = pq.read_table(kept, filters=within).to_pandas().groupby("file")
-            return {str(file): rows[list(COLUMNS)].astype(COLUMNS) for file, rows in by_file}
+            return {str(file): rows[list(columns)].astype(columns) for file, rows in by_file}
     return {}

@@ -14,6 +14,7 @@ from settlewatch.language import speaking, tr
 from settlewatch.surveys import is_survey_file, read_survey
 from settlewatch.surveys.files import cannot_open
 from settlewatch.surveys.survey import Survey
+from tasks.piezometer_names import reads_pore_pressure
 
 
 class FileRead(NamedTuple):
@@ -97,6 +98,7 @@ def _read(project: Project, file: str) -> FileRead:
                 shown_as=file,
                 own_datum=False,
                 is_plate=lambda name: plate_matches(name, plates),
+                is_piezometer=lambda name: reads_pore_pressure(name, settings),
             )
         except SurveyError as error:
             return FileRead(file, digest, error)

@@ -7,7 +7,7 @@ from functools import cache, lru_cache
 
 from settlewatch.names import tidy_name
 from settlewatch.surveys.dates import find_dates
-from settlewatch.surveys.vocabulary import OTHER_UNITS, SHORT_UNITS, UNITS, WHOLE
+from settlewatch.surveys.vocabulary import OF_PIEZOMETERS, OTHER_UNITS, SHORT_UNITS, UNITS, WHOLE
 from settlewatch.surveys.words import find_words
 
 READINGS = ("settlement", "level", "rod_top")
@@ -118,6 +118,11 @@ def looks_like_name(text: str) -> bool:
     )
 
 
+def looks_like_piezometer(name: str) -> bool:
+    """Whether a name begins as piezometers' usually do: PZ-1, VWP3, U2."""
+    return bool(re.match(r"(PZ|PP|PWP|PW|VWP|VW|U|KY|KX)[-_ ]?\d", name.upper()))
+
+
 @lru_cache(maxsize=1 << 15)
 def read_heading(cell: str) -> Heading:
     """Take a heading, a title or a file's name apart."""
@@ -142,7 +147,7 @@ def column_word(word: str) -> Heading | None:
     """The meaning of a word in the `columns` or `headers` setting."""
     if word.strip().lower() in ("", "-", "_", "skip", "ignore", "none", "unknown", "?", "*"):
         return Heading(word, frozenset({"other"}), chosen=True)
-    heading = read_heading(word)
+    heading = read_heading(re.sub(r"^head\b|^head(?=_)", "pressure head", word))
     return replace(heading, chosen=True) if heading.role and not heading.rest else None
 
 
@@ -206,6 +211,8 @@ def _meanings(text: str) -> tuple[frozenset[str], str]:
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text)
     found = find_words(_folded(text).replace("_", " "))
     meanings = frozenset(word.meaning for word in found) - {""}
+    if meanings & OF_PIEZOMETERS:
+        meanings |= {"foreign"}
     rest = text
     for word in reversed(found):
         if not (word.meaning == "plate" and re.match(r"[ .]?\d", text[word.end :])):

@@ -10,6 +10,9 @@ from settlewatch.surveys.headings import column_word
 
 DEFAULT_MM_PER_SQRT_KM = 12.0
 DEFAULT_MM_PER_SQRT_SETUP = 4.0
+Quantity = Literal[
+    "settlement", "level", "fill", "ground", "vacuum", "pore_pressure", "head", "water_level"
+]
 
 
 class SourceOptions(Settings):
@@ -31,9 +34,7 @@ class SourceOptions(Settings):
     )
     plate: str | None = Field(None, description="Plate of a file that names none.")
     zone: str | None = Field(None, description="Zone of a load record that names none.")
-    quantity: Literal["settlement", "level", "fill", "ground", "vacuum"] | None = Field(
-        None, description="What the cells of a wide table hold."
-    )
+    quantity: Quantity | None = Field(None, description="What the cells of a wide table hold.")
     sheet: str | None = Field(None, description="Read only this sheet (a name or a pattern).")
     sign: Literal["down_positive", "down_negative"] | None = Field(
         None, description="Sign of settlement. Default: decided from each plate's history."
@@ -69,7 +70,8 @@ class SourceOptions(Settings):
             if column_word(word) is None:
                 raise ValueError(
                     f'"{word}" is not a column name. Use plate, date, days, settlement_mm, '
-                    'level_m, fill_m, ground_m, vacuum_kpa, x, y, remark, or "-" to skip one'
+                    "level_m, fill_m, ground_m, vacuum_kpa, x, y, remark, piezometer, "
+                    'pore_pressure_kpa, head_m, water_level_m, or "-" to skip one'
                 )
         return value
 

@@ -22,6 +22,7 @@ def read_survey(
     shown_as: str | None = None,
     own_datum: bool = True,
     is_plate: Callable[[str], bool] | None = None,
+    is_piezometer: Callable[[str], bool] | None = None,
 ) -> Survey:
     """Read a table, a workbook or a digital level's file. Its content decides which it is.
 
@@ -31,6 +32,7 @@ def read_survey(
         shown_as: The file's name in messages.
         own_datum: Whether a levelling line with no benchmark may keep the file's own datum.
         is_plate: Whether a name is one of the project's plates.
+        is_piezometer: Whether a name that reads in kPa is a piezometer's, and no vacuum gauge's.
 
     Raises:
         SurveyError: The file cannot be read without guessing.
@@ -42,6 +44,7 @@ def read_survey(
         levelling or Levelling(),
         own_datum,
         is_plate,
+        is_piezometer=is_piezometer,
     )
     data = _content(source)
     return read_level_file(data, source) or read_tables(data, source)

@@ -43,6 +43,7 @@ class Source:
     is_plate: Callable[[str], bool] | None = None
     sheet: str = ""
     from_1904: bool = False  # a workbook's serial dates count from 1904
+    is_piezometer: Callable[[str], bool] | None = None
 
     @property
     def stem(self) -> str:

@@ -1,8 +1,9 @@
 """What a reader returns, whatever the file looked like."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
+from functools import cache
 from typing import Any
 
 import pandas as pd
@@ -27,6 +28,29 @@ COLUMNS = {
     "row": "int64",  # counted from 1, as Excel and text editors show it
 }
 EVENTS = ("rod_changed", "disturbed", "replaced", "deselected")
+# A row holds one piezometer's median for one day, in one of the three quantities.
+PIEZOMETER_COLUMNS = {
+    "piezometer": "str",
+    "date": "datetime64[us]",  # of the day's first reading
+    "pore_pressure_kpa": "float64",  # above the atmosphere's; a pressure head is converted
+    "water_level_m": "float64",  # on the site's datum
+    "excess_kpa": "float64",  # where the file gives only the rise above the baseline
+    "readings": "int64",  # how many the median is of
+    "sheet": "str",
+    "row": "int64",  # of the first
+}
+# Wide on purpose, to catch a wrong unit or a code for no reading. Water boils at -100 kPa.
+PIEZOMETER_RANGES = {
+    "pore_pressure_kpa": (-110, 3_000),
+    "water_level_m": (-500, 9_000),
+    "excess_kpa": (-300, 3_000),
+}
+
+
+@cache
+def no_piezometers() -> pd.DataFrame:
+    """An empty table in PIEZOMETER_COLUMNS. It is shared, since most files have none."""
+    return pd.DataFrame(columns=list(PIEZOMETER_COLUMNS)).astype(PIEZOMETER_COLUMNS)
 
 
 @dataclass(frozen=True)
@@ -37,6 +61,7 @@ class Reject:
     row: int | None = None
     sheet: str = ""
     plate: str = ""
+    of_piezometer: bool = False  # `plate` is then the piezometer's name
 
 
 @dataclass(frozen=True)
@@ -71,13 +96,14 @@ class Unread:
 
 @dataclass(frozen=True)
 class Survey:
-    """One file's readings, in COLUMNS, and what was left out of them."""
+    """One file's readings, in COLUMNS, its `piezometers`' daily values, and what was left out."""
 
     readings: pd.DataFrame
     rejects: tuple[Reject, ...] = ()
     misclosures: tuple[Misclosure, ...] = ()
     listed: tuple[Listed, ...] = ()
     unread: tuple[Unread, ...] = ()
+    piezometers: pd.DataFrame = field(default_factory=no_piezometers)
 
 
 def as_readings(rows: list[dict[str, Any]], sheet: str = "") -> pd.DataFrame:

@@ -85,9 +85,24 @@ WORDS = {
     "summary": "average|avg|mean|max|maximum|min|minimum|sum|totals|subtotal|σ|∑|平均|最大|最小|"
     "合计|合計|小计|总计|평균|최대|최소|합계|gemiddeld|gemiddelde|promedio|media|maximo|suma|soma",
     # Another instrument's record, which often shares the workbook.
-    "foreign": "horizontal|lateral|inclinometer|pore|piezometer|water|groundwater|rainfall|rain|"
-    "水平位移|侧向|测斜|边桩|孔隙|孔压|水位|分层|降雨|間隙水圧|水平変位|간극수압|수평|수위|"
-    "waterspanning|piezometro",
+    "foreign": "horizontal|lateral|inclinometer|water|groundwater|rainfall|rain|"
+    "水平位移|侧向|测斜|边桩|分层|降雨|水平変位|수평",
+    # Piezometers. To the plates' readers, each of these is "foreign" as well.
+    "piezometer": "piezometer|piezometers|piezo|standpipe|standpipes|孔压计|孔壓計|孔隙水压力计|"
+    "孔隙水压计|渗压计|水压计|水位计|水位管|水位孔|間隙水圧計|水位計|간극수압계|지하수위계|수위계|"
+    "waterspanningsmeter|peilbuis|piezometro|piezometros",
+    "pore": "pore|porewater|pwp|water pressure|孔隙|孔隙水|孔压|孔壓|孔隙水压|孔隙水壓|渗压|"
+    "間隙水圧|간극수압|waterspanning|poriendruk|presion de poros|presion de poro|"
+    "presion intersticial|poropressao|poro-pressao|pressao neutra|pressao intersticial",
+    "excess": "excess pore|excess porewater|excess pwp|excess pressure|超静孔隙水|超静孔隙水压|"
+    "超孔隙水|超孔隙水压|超静孔压|超孔压|超額孔隙水壓|過剰間隙水圧|과잉간극수압|wateroverspanning|"
+    "exceso de presion de poros|exceso de presion de poro|excesso de poropressao",
+    "head": "pressure head|water head|水头|水頭|压力水头|圧力水頭|수두|압력수두|drukhoogte|"
+    "altura de presion|carga de presion|carga de pressao",
+    "water_level": "water level|water levels|groundwater level|water table|water elevation|"
+    "piezometric level|piezometric elevation|piezometric head|total head|水位|地下水位|总水头|"
+    "全水頭|수위|지하수위|waterstand|grondwaterstand|stijghoogte|nivel freatico|nivel de agua|"
+    "nivel del agua|nivel piezometrico|cota piezometrica|nivel d'agua",
     # Words that change nothing.
     "": "of|the|in|at|and|reading|readings|value|values|measured|measurement|observed|observation|"
     "levelling|leveling|read|taken|plot|for|survey|surveyed|monitoring|record|amount|vertical|coordinate|coord|staff|down|downward|"
@@ -96,6 +111,8 @@ WORDS = {
     "계측|측정|관측|량|값|좌표|명|van|meting|gemeten|de|del|da|do|la|medido|lectura|leitura|"
     "medicion|medicao|coordenada",
 }
+
+OF_PIEZOMETERS = frozenset({"piezometer", "pore", "excess", "head", "water_level"})
 
 # Too short to look for inside a heading: these count only as the whole of it.
 WHOLE = {
@@ -165,4 +182,5 @@ UNITS = {
     "mbar": "mbar",
     "other": f"min|month|months|year|years|yr|月|年|{SHORT_UNITS}|kgf|tf|°|rad|mrad|mm/m|"
     f"l/s|l/min|m3/h|m3/d|度|{OTHER_UNITS}",
+    "mH2O": "mh2o|m h2o|mwk|m.c.a|米水柱",
 }

@@ -78,17 +78,23 @@ def inspect(
     file: Path, /, *, format: Format = "table", options: Options = None, headers: Headers = None
 ) -> None:
     """Show how a survey file is read, before any cleaning. Settlement is positive downward."""
+    import pandas as pd
+
     from settlewatch.assemble import surveyed_plates
     from settlewatch.cleaning import downward_mm
 
-    rows = _read(file, options, headers)
+    survey = _read(file, options, headers)
+    rows = _rows(survey, file)
     settlement_mm = rows["settlement_mm"].to_numpy(copy=True)
     plates = list(surveyed_plates(rows).values())
     for (_, at), values_mm in zip(plates, downward_mm([p.raw for p, _ in plates]), strict=True):
         settlement_mm[at] = values_mm
     rows["settlement_mm"] = rows["settlement_mm"].where(rows["settlement_mm"].isna(), settlement_mm)
-    shown = rows.drop(columns=["sign_known", "value_read", "file", "key"]).replace("", None)
-    print_rows(shown.dropna(axis="columns", how="all"), format)
+    shown = rows.drop(columns=["sign_known", "value_read", "file", "key"])
+    if len(survey.piezometers):
+        daily = survey.piezometers.astype({"readings": "Int64"})
+        shown = pd.concat([shown, daily], ignore_index=True) if len(shown) else daily
+    print_rows(shown.replace("", None).dropna(axis="columns", how="all"), format)
 
 
 def analyse(
@@ -123,9 +129,14 @@ def analyse(
     if chart and chart.suffix.lower() not in (".html", ".htm"):
         raise InputError("--chart takes the name of an HTML file, such as plates.html.")
     with speaking(language):
-        analysed = analyse_rows(
-            file, _read(file, options, headers), full_load, as_of or date.today()
-        )
+        survey = _read(file, options, headers)
+        if survey.readings.empty:
+            raise SurveyError(
+                tr("{file} holds only piezometers, which are judged in a project.", file=file)
+            )
+        if len(survey.piezometers):
+            note(tr("The piezometers are left out: they are judged only in a project."))
+        analysed = analyse_rows(file, _rows(survey, file), full_load, as_of or date.today())
         _tell(analysed.notes)
         assessment = analysed.assessment
         common = {"as_of": assessment.night, "zone": assessment.zone.name}
@@ -161,8 +172,7 @@ def _at(fit: "Fit", day: date | None) -> dict[str, Any]:
     return row
 
 
-def _read(file: Path, options: SourceOptions | None, headers: object) -> "pd.DataFrame":
-    from settlewatch.assemble import with_keys
+def _read(file: Path, options: SourceOptions | None, headers: object) -> "Survey":
     from settlewatch.surveys import read_survey
 
     if not file.is_file():
@@ -179,8 +189,14 @@ def _read(file: Path, options: SourceOptions | None, headers: object) -> "pd.Dat
     if survey.listed:
         names = ", ".join(one.plate for one in survey.listed)
         note(tr("Listed with no reading: {names}.", names=names))
-    if survey.readings.empty:
+    if survey.readings.empty and survey.piezometers.empty:
         raise SurveyError(tr("{file} has no readings that could be taken.", file=file))
+    return survey
+
+
+def _rows(survey: "Survey", file: Path) -> "pd.DataFrame":
+    from settlewatch.assemble import with_keys
+
     return with_keys(survey.readings.assign(file=file.name))
 
 

@@ -21,7 +21,7 @@ from settlewatch.surveys.tables.numbers import PLAIN, spelled_number
 Codes = NDArray[np.int32]
 Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
-_TIME_STAMP = r"^20\d\d-[01]\d-[0-3]\d[ T]\d\d:\d\d:\d\d$"
+TIME_STAMP = r"^20\d\d-[01]\d-[0-3]\d[ T]\d\d:\d\d(:\d\d)?$"
 _BLANKS = " \t\r\n\0\x1a\xa0\u3000\ufeff\u200b\u200e\u200f"
 
 
@@ -97,7 +97,7 @@ def classify(texts: Any) -> tuple[NDArray[np.uint8], Mask]:
     plain = pc.match_substring_regex(texts, PLAIN).to_numpy(zero_copy_only=False)
     kinds = np.full(len(texts), Kind.NUMBER, np.uint8)
     # A logger stamps each row with its own time, and those are too many to parse one by one here.
-    stamped = pc.match_substring_regex(texts, _TIME_STAMP).to_numpy(zero_copy_only=False)
+    stamped = pc.match_substring_regex(texts, TIME_STAMP).to_numpy(zero_copy_only=False)
     kinds[stamped] = Kind.DATE
     others = np.flatnonzero(~plain & ~stamped)
     kinds[others] = [kind_of(text) for text in texts.take(others).to_pylist()]

@@ -10,6 +10,7 @@ from settlewatch.surveys.source import Derived, NotPlateData, Source
 from settlewatch.surveys.tables.column import Column
 from settlewatch.surveys.tables.numbers import spelled_number
 from settlewatch.surveys.tables.title import Claim, Title, claim_in
+from settlewatch.surveys.vocabulary import OF_PIEZOMETERS
 
 METRES = {
     "m": 1.0,
@@ -21,7 +22,7 @@ METRES = {
     "in": 0.0254,
 }
 KILOPASCALS = {"kPa": 1.0, "MPa": 1000.0, "bar": 100.0, "mmHg": 0.133322, "t/m2": 9.80665}
-KILOPASCALS |= {"psi": 6.894757, "mbar": 0.1}
+KILOPASCALS |= {"psi": 6.894757, "mbar": 0.1, "mH2O": 9.81}
 _LENGTHS = ("settlement", "level", "fill", "ground")
 _NO_CAPTION = r"[:：]|\d ?(mm|%|°)|\(V\)"
 _AXIS = r"[xyen]|east|north|este|norte|leste|oost|noord|东|北"
@@ -81,6 +82,8 @@ def implied_quantity(column: Column, title: Title, source: Source) -> str:
     if setting.quantity and (unit not in KILOPASCALS or setting.quantity == "vacuum"):
         return setting.quantity
     possible = ("vacuum",) if unit in KILOPASCALS else _LENGTHS if unit else (*_LENGTHS, "vacuum")
+    if claim and unit in ("mm", "cm") and _is_of_both(claim):
+        return "settlement"
     if claim and claim.role == "other" and (claim.firm or unit in KILOPASCALS or not unit):
         raise source.error(
             tr('"{title}" is not a record of settlement or load.', title=claim.text),
@@ -99,6 +102,12 @@ def implied_quantity(column: Column, title: Title, source: Source) -> str:
             Advice("quantity", *possible),
         )
     return "settlement"
+
+
+def _is_of_both(claim: Claim) -> bool:
+    """Whether a title such as "Settlement and pore pressure" names plates and piezometers."""
+    words = read_heading(claim.text).meanings
+    return bool(words & OF_PIEZOMETERS and words & {"settlement", "plate"})
 
 
 def _coordinates_in(column: Column, title: Title, claim: Claim | None, source: Source) -> str:

@@ -6,6 +6,8 @@ from functools import cache
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from settlewatch.language import tr
@@ -18,7 +20,7 @@ from settlewatch.surveys.remarks import is_error
 from settlewatch.surveys.source import Source
 from settlewatch.surveys.tables.blocks import Block
 from settlewatch.surveys.tables.column import Column
-from settlewatch.surveys.tables.grid import Codes, Grid, Indices, Kind
+from settlewatch.surveys.tables.grid import TIME_STAMP, Codes, Grid, Indices, Kind
 from settlewatch.surveys.tables.layout import Layout
 from settlewatch.surveys.tables.quantities import Series
 from settlewatch.surveys.tables.title import plate_of
@@ -27,6 +29,7 @@ from settlewatch.surveys.tables.values import read_values
 Times = NDArray[np.datetime64]
 _DAYS_PER_UNIT = {None: 1.0, "d": 1.0, "h": 1 / 24, "weeks": 7.0}
 _MOST_DAYS = 40_000
+_LEAST_LOGGED_ROWS = 1000
 _DITTO = ('"', "〃", "同上", "ditto", "''")
 
 
@@ -140,7 +143,9 @@ def row_times(
 ) -> Times:
     """When each row was surveyed. NaT where that cannot be read."""
     keys = layout.keys
-    if "date" in keys:
+    if "date" in keys and (stamps := _time_stamps(grid, rows, keys["date"])) is not None:
+        times = stamps
+    elif "date" in keys:
         texts, which = grid.distinct(key_cells(grid, rows, layout, "date"))
         dates = source.dates(texts, keys["date"].heading.date_order, usual_order)
         if not any(dates) and keys["date"].holds == Kind.NUMBER and source.options.start_date:
@@ -159,6 +164,19 @@ def row_times(
         clocks = np.array([time_of_day(text) or 0 for text in texts], "timedelta64[us]")[which]
         times = np.where(times == times.astype("datetime64[D]"), times + clocks, times)
     return times
+
+
+def _time_stamps(grid: Grid, rows: Indices, column: Column) -> Times | None:
+    """A logger's times, all at once. None unless every row has one, as 2024-03-01 14:30:00."""
+    if len(rows) < _LEAST_LOGGED_ROWS:
+        return None
+    texts = grid.texts.take(grid.codes[rows, column.index])
+    if not pc.all(pc.match_substring_regex(texts, TIME_STAMP)).as_py():
+        return None
+    try:
+        return np.asarray(texts.cast(pa.timestamp("us")))
+    except pa.ArrowInvalid:
+        return None
 
 
 def as_times(dates: list[datetime | None]) -> Times:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from settlewatch.language import tr
 from settlewatch.names import name_key
 from settlewatch.surveys.advice import Advice
-from settlewatch.surveys.headings import LOADS, READINGS, Heading
+from settlewatch.surveys.headings import LOADS, READINGS, Heading, looks_like_piezometer
 from settlewatch.surveys.remarks import is_error
 from settlewatch.surveys.source import NotPlateData, Source
 from settlewatch.surveys.tables.column import Column, two_columns
@@ -22,7 +22,6 @@ from settlewatch.surveys.tables.implied import (
 from settlewatch.surveys.tables.layout import Layout
 from settlewatch.surveys.tables.title import Title
 
-_PIEZOMETER_NAME = r"(PZ|PP|PWP|PW|VWP|VW|U|KY|KX)[-_ ]?\d"
 _LOAD = r"(surcharge |applied |total |堆载|累计)?(load|荷载|荷載|荷重|하중|belasting|carga)"
 _READ = (*READINGS, *LOADS, "rod_length", "x", "y", "remark")
 
@@ -140,8 +139,7 @@ def _is_bare_pressure(column: Column, title: Title, source: Source) -> bool:
 
 def _is_piezometer(column: Column) -> bool:
     """It too reads in kPa, and would pass for a vacuum gauge."""
-    name = column.plate.upper()
-    return column.heading.unit in KILOPASCALS and bool(re.match(_PIEZOMETER_NAME, name))
+    return column.heading.unit in KILOPASCALS and looks_like_piezometer(column.plate)
 
 
 def _under_one_name(values: list[Column]) -> list[Column]:

@@ -1,6 +1,6 @@
 """Read every table of a text file or a workbook."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
@@ -11,15 +11,25 @@ from settlewatch.surveys.advice import Advice
 from settlewatch.surveys.ags import is_ags, read_ags
 from settlewatch.surveys.headings import READINGS
 from settlewatch.surveys.levels import is_field_book, read_field_book
+from settlewatch.surveys.piezometers.daily import PiezometerPart
+from settlewatch.surveys.piezometers.split import split_table
 from settlewatch.surveys.source import Derived, NotPlateData, Source
-from settlewatch.surveys.survey import Listed, Reject, Survey, Unread, as_readings, never_read
+from settlewatch.surveys.survey import (
+    PIEZOMETER_COLUMNS,
+    Listed,
+    Reject,
+    Survey,
+    Unread,
+    as_readings,
+    never_read,
+)
 from settlewatch.surveys.tables.blocks import Block, find_blocks
 from settlewatch.surveys.tables.combine import combine
 from settlewatch.surveys.tables.day_headings import with_day_headings
 from settlewatch.surveys.tables.delimited import text_grid
 from settlewatch.surveys.tables.grid import Grid, Kind
 from settlewatch.surveys.tables.headerless import ZBASE, likely_columns, named_block, zbase_block
-from settlewatch.surveys.tables.layout import layouts
+from settlewatch.surveys.tables.layout import Layout, layouts
 from settlewatch.surveys.tables.listing import (
     plates_of_refused_table,
     plates_on_blank_forms,
@@ -50,7 +60,8 @@ class _Found:
     surveys: list[Survey] = field(default_factory=list)  # of field books and AGS files
     errors: list[tuple[str, SurveyError]] = field(default_factory=list)
     listed: list[Listed] = field(default_factory=list)  # on blank forms and refused sheets
-    unread: list[Unread] = field(default_factory=list)  # whole sheets
+    unread: list[Unread] = field(default_factory=list)  # whole sheets, and beside piezometers
+    piezometers: list[PiezometerPart] = field(default_factory=list)
 
     def add(self, other: "_Found") -> None:
         self.parts += other.parts
@@ -58,6 +69,7 @@ class _Found:
         self.errors += other.errors
         self.listed += other.listed
         self.unread += other.unread
+        self.piezometers += other.piezometers
 
 
 def read_tables(data: bytes, source: Source) -> Survey:
@@ -70,15 +82,34 @@ def read_tables(data: bytes, source: Source) -> Survey:
     # A hidden sheet is an old copy or a chart's data, unless there is nothing else.
     is_empty = not shown.parts and not shown.surveys
     if is_empty and all(isinstance(error, NotPlateData) for _, error in shown.errors):
-        shown.add(hidden)
+        shown.add(replace(hidden, piezometers=[]) if shown.piezometers else hidden)
+        sheets = [part.sheet for part in hidden.piezometers if part.sheet not in _sheets(shown)]
     else:
-        sheets = [part.sheet for part in hidden.parts]
+        sheets = [part.sheet for part in hidden.parts + hidden.piezometers]
         sheets += [sheet for sheet, error in hidden.errors if not isinstance(error, NotPlateData)]
-        shown.unread += [Unread(sheet, "", tr("The sheet is hidden.")) for sheet in sheets]
+    shown.unread += [Unread(sheet, "", tr("The sheet is hidden.")) for sheet in sheets]
     return _survey(shown, source)
 
 
+def _sheets(found: _Found) -> set[str]:
+    return {part.sheet for part in found.piezometers}
+
+
 def _survey(found: _Found, source: Source) -> Survey:
+    frames = [frame for part in found.piezometers for frame in part.frames]
+    rejects = tuple(reject for part in found.piezometers for reject in part.rejects)
+    if not frames and not rejects:
+        return _plates(found, source)
+    expects_plates = found.parts or found.surveys or found.listed
+    if expects_plates or not all(isinstance(error, NotPlateData) for _, error in found.errors):
+        survey = _plates(found, source)
+    else:
+        survey = Survey(as_readings([]), unread=tuple(dict.fromkeys(found.unread)))
+    daily = pd.concat([survey.piezometers, *frames], ignore_index=True).astype(PIEZOMETER_COLUMNS)
+    return replace(survey, rejects=survey.rejects + rejects, piezometers=daily)
+
+
+def _plates(found: _Found, source: Source) -> Survey:
     frames = [one.readings for one in found.surveys]
     rejects = [reject for one in found.surveys for reject in one.rejects]
     errors = [(sheet, e) for sheet, e in found.errors if not isinstance(e, NotPlateData)]
@@ -149,6 +180,8 @@ def _sheet(grid: Grid, source: Source) -> _Found:
     found = _read_sheet(grid, source)
     if source.sheet and any(not isinstance(error, NotPlateData) for _, error in found.errors):
         found.listed += plates_on_refused_sheet(grid, source)
+    elif found.piezometers or found.unread:
+        return found
     elif not found.parts and any(not isinstance(e, Derived | _Blank) for _, e in found.errors):
         numbers = (grid.kinds[grid.codes] == Kind.NUMBER).sum(axis=0)
         if numbers.max() > 1:  # a cover may have a number too, but no column of them
@@ -194,6 +227,8 @@ def _read_sheet(grid: Grid, source: Source) -> _Found:
 
 
 def _speaks_for_itself(found: _Found, blocks: list[Block]) -> bool:
+    if found.piezometers and not found.parts:
+        return True
     named = any(heading.role in READINGS for block in blocks for heading in block.headings)
     return named and bool(found.parts) and not any(part.doubt for part in found.parts)
 
@@ -212,11 +247,28 @@ def _tables(grid: Grid, blocks: list[Block], source: Source, export: Export) -> 
             found.errors.append((source.sheet, error))
             continue
         for block, layout in pieces:
-            try:
-                found.parts.append(melt(grid, block, layout, source, export))
-            except SurveyError as error:
-                found.errors.append((source.sheet, error))
-                found.listed += plates_of_refused_table(grid, block, layout, source)
+            found.add(_table(grid, block, layout, source, export))
+    return found
+
+
+def _table(grid: Grid, block: Block, layout: Layout, source: Source, export: Export) -> _Found:
+    split = split_table(grid, block, layout, source)
+    found = _Found(unread=list(split.unread), piezometers=[split.part] if split.part else [])
+    if split.rest is None:
+        found.errors += [(source.sheet, split.error)] if split.error else []
+        return found
+    try:
+        part = melt(grid, *split.rest, source, export)
+    except SurveyError as error:
+        found.errors.append((source.sheet, error))
+        listed = plates_of_refused_table(grid, *split.rest, source)
+        # With no plate read, any name may be a plate's.
+        found.listed += split.plates_among(listed, {one.plate for one in listed}, source)
+        return found
+    if split.part:
+        read = set(part.readings["plate"].unique())
+        part = replace(part, listed=split.plates_among(part.listed, read, source))
+    found.parts.append(part)
     return found
 
 

@@ -155,7 +155,7 @@ def test_settlement_in_a_vacuum_zone_is_not_vacuum(tmp_path):
     assert values(read(tmp_path, text, "vacuum area 3.csv")) == RECORD
 
 
-@pytest.mark.parametrize("title", ["Pore pressure (kPa)", "水平位移(mm)", "Groundwater level (m)"])
+@pytest.mark.parametrize("title", ["Lateral pressure (kPa)", "水平位移(mm)", "Rainfall (mm)"])
 def test_other_instruments_are_refused(tmp_path, title):
     assert "not a record" in refusal(tmp_path, f"{title}\nDate,P-1,P-2\n" + WIDE)
 

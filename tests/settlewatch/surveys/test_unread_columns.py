@@ -25,7 +25,6 @@ def unread(survey):
 @pytest.mark.parametrize(
     "content",
     [
-        logger("PZ1,PZ2", "kPa,kPa"),
         logger("SP1,SP2", "Hz,furlongs"),
         logger("Settlement,T1", "mV,Deg C"),
         "Date,Settlement (kPa)\n" + SP1,
@@ -44,7 +43,7 @@ def unread(survey):
 )
 @pytest.mark.parametrize(
     "options",
-    [{}, {"unit": "mm", "quantity": "settlement"}, {"headers": {"PZ1": "settlement_mm"}}],
+    [{}, {"unit": "mm", "quantity": "settlement"}, {"headers": {"SP2": "settlement_mm"}}],
     ids=["alone", "unit", "headers"],
 )
 def test_what_is_not_a_length_is_never_settlement(tmp_path, content, options):
@@ -71,11 +70,11 @@ def test_a_logger_file_is_read_in_its_own_units(tmp_path, above):
     survey = read(tmp_path, above + content, unit="m")
     assert values(survey) == [("SP1", "2024-03-01", 0), ("SP1", "2024-03-08", 15)]
     assert [value for *_, value in values(survey, "vacuum_kpa")] == [85, 84]
-    assert (unread(survey), survey.rejects) == (["SP1_Max", "PZ1", "Batt"], ())
+    assert (unread(survey), survey.rejects) == (["SP1_Max", "Batt"], ())
 
 
 def test_rows_in_another_unit_are_not_settlement_and_their_gauge_is_no_plate(tmp_path):
-    content = "Sensor,Date,Value,Unit\nSP-1,2024-03-01,12,mm\nPZ-1,2024-03-01,85,kPa\n"
+    content = "Sensor,Date,Value,Unit\nSP-1,2024-03-01,12,mm\nVG-1,2024-03-01,85,kPa\n"
     survey = read(tmp_path, content, unit="mm")
     assert values(survey) == [("SP-1", "2024-03-01", 12)]
     assert (unread(survey), survey.listed) == (["Unit: kPa"], ())
@@ -86,7 +85,7 @@ def test_rows_in_another_unit_are_not_settlement_and_their_gauge_is_no_plate(tmp
     [
         ("Tilt", ["Tilt"]),
         ("Temperature (°C)", ["Temperature (°C)"]),
-        ("Pore pressure (kPa)", ["Pore pressure (kPa)"]),
+        ("Lateral pressure (kPa)", ["Lateral pressure (kPa)"]),
         ("Level (m)", ["Level (m)"]),
         ("", ["Column C"]),
         *((known, []) for known in ["No.", "Easting", "Rate (mm/d)", "本次沉降", "Days", "Fill"]),
