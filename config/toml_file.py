@@ -1,6 +1,7 @@
 """Read a TOML file into a settings model, with errors that name the key."""
 
 import difflib
+import re
 import tomllib
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -9,6 +10,7 @@ from typing import TYPE_CHECKING, TypeVar, get_args
 from pydantic import BaseModel, ValidationError
 
 from settlewatch.errors import InputError
+from settlewatch.language import languages, speaking, tr
 
 if TYPE_CHECKING:
     from pydantic_core import ErrorDetails
@@ -23,15 +25,26 @@ def load_toml(path: Path, model: type[Model]) -> Model:
     Raises:
         InputError: With a line for each wrong key.
     """
-    try:
-        return model.model_validate(tomllib.loads(_text(path)))
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(
-            f"{path} is not valid TOML: {error}. Text needs quotes, a date looks like 2024-03-01, "
-            "and paths take / rather than \\."
-        ) from None
-    except ValidationError as error:
-        raise InputError("\n".join(f"{path}: {line}" for line in explain(error, model))) from None
+    text = _text(path)
+    with speaking(_language_of(text)):
+        try:
+            return model.model_validate(tomllib.loads(text))
+        except tomllib.TOMLDecodeError as error:
+            message = tr(
+                "{file} is not valid TOML: {cause}. Text needs quotes, a date looks like "
+                "2024-03-01, and paths take / rather than \\.",
+                file=path,
+                cause=error,
+            )
+        except ValidationError as error:
+            message = "\n".join(f"{path}: {line}" for line in explain(error, model))
+    raise InputError(message)
+
+
+def _language_of(text: str) -> str:
+    """Found without parsing, so that a file which is not valid TOML still has its language."""
+    named = re.search(r"""^\s*language\s*=\s*["']([\w-]+)["']""", text, re.M)
+    return named[1] if named and named[1] in languages() else "en"
 
 
 def explain(error: ValidationError, model: type[BaseModel]) -> list[str]:
@@ -47,18 +60,42 @@ def _text(path: Path) -> str:
     except OSError as error:
         raise InputError(f"{path} cannot be opened: {error.strerror}.") from None
     except UnicodeDecodeError:
-        raise InputError(f"{path} is not UTF-8 text. Save it again as UTF-8.") from None
+        with speaking(_language_of(raw.decode("latin-1"))):
+            message = tr("{file} is not UTF-8 text. Save it again as UTF-8.", file=path)
+        raise InputError(message) from None
 
 
 def _sentence(detail: "ErrorDetails", model: type[BaseModel]) -> str:
     key = _key(detail["loc"])
     if detail["type"] == "extra_forbidden":
-        return f"unknown key {key}. {_suggestion(detail['loc'], model)}"
+        return tr("unknown key {key}. {advice}", key=key, advice=_suggestion(detail["loc"], model))
     if detail["type"] == "missing":
-        return f"the key {key} is missing."
-    cause = detail["msg"].removeprefix("Value error, ").replace("Input should", "should")
-    cause = cause.replace("valid tuple", "list in [square brackets]")
-    return f"{key}: {cause.rstrip('.')}." if key else f"{cause.rstrip('.')}."
+        return tr("the key {key} is missing.", key=key)
+    sentence = tr("{cause}.", cause=_cause(detail).rstrip(".。"))
+    return f"{key}: {sentence}" if key else sentence
+
+
+def _cause(detail: "ErrorDetails") -> str:
+    """Pydantic's usual complaints in the user's language. Our own validators translate theirs."""
+    given = detail.get("ctx", {})
+    bound = next(iter(given.values()), None)
+    of_kinds = {
+        ("greater_than",): tr("should be greater than {bound}", bound=bound),
+        ("greater_than_equal",): tr("should be greater than or equal to {bound}", bound=bound),
+        ("less_than",): tr("should be less than {bound}", bound=bound),
+        ("less_than_equal",): tr("should be less than or equal to {bound}", bound=bound),
+        ("literal_error",): tr("should be {choices}", choices=str(bound).replace(" or ", ", ")),
+        ("float_", "finite_"): tr("should be a valid number"),
+        ("int_",): tr("should be a whole number"),
+        ("bool_",): tr("should be true or false"),
+        ("date_",): tr("should be a valid date, such as 2024-03-01"),
+        ("string_type",): tr("should be text in quotes"),
+        ("tuple_type", "list_type"): tr("should be a list in [square brackets]"),
+        ("model_type", "dict_type"): tr("should be a table of keys"),
+        ("too_short", "string_too_short"): tr("is empty, or has too few entries"),
+    }
+    known = (text for kinds, text in of_kinds.items() if detail["type"].startswith(kinds))
+    return next(known, detail["msg"].removeprefix("Value error, "))
 
 
 def _key(location: Location) -> str:
@@ -77,8 +114,8 @@ def _suggestion(location: Location, model: type[BaseModel]) -> str:
             known = {name: f"{table}.{name}" for name in inner.model_fields} | known
     nearest = difflib.get_close_matches(str(location[-1]), known, n=1)
     if nearest:
-        return f"Did you mean {known[nearest[0]]}?"
-    return f"The keys here are {', '.join(model.model_fields)}."
+        return tr("Did you mean {key}?", key=known[nearest[0]])
+    return tr("The keys here are {keys}.", keys=", ".join(model.model_fields))
 
 
 def _models_in(annotation: object) -> Iterator[type[BaseModel]]:

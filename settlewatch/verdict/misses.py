@@ -28,6 +28,8 @@ _PROJECTED_DAYS = 180.0
 _QUICKEST_DAYS, _USUAL_DAYS = 15.0, 90.0
 # A departure this large is worth an alert even while the plate is far from its limits.
 _LARGE_MM, _LARGE_SHARE = 30.0, 0.05
+# Noise that lingers for weeks gives sound plates shortfalls up to this size: benchmarks/troubles.
+_SCATTER_MM, _SCATTER_SD, _SCATTER_DAYS = 12.0, 5.0, 90.0
 
 
 class Miss(NamedTuple):
@@ -36,6 +38,7 @@ class Miss(NamedTuple):
     Attributes:
         kind: `short` of the earlier curves; `accelerating`; or on a `new_curve`, having sped up
             and then begun to slow again.
+        within_scatter: It is so small, and so recent, that the next surveys may undo it.
     """
 
     plate: str
@@ -43,6 +46,7 @@ class Miss(NamedTuple):
     day: float
     settled_mm: float
     foretold_mm: float
+    within_scatter: bool = False
 
 
 def find_misses(zone: Zone, plates: Sequence[tuple[Plate, Estimate | None]]) -> list[Miss]:
@@ -155,7 +159,10 @@ def _fell_short(one: _Tested, day: float, earlier: Forecast | NoFit) -> Miss | N
     worse = Estimate("forecast", consolidation_pct(now_mm, final_mm), left_mm, final_mm, None)
     if now_mm - then_mm >= least_mm or one.meets(worse):
         return None
-    return Miss(one.plate.name, "short", day, now_mm - then_mm, foretold_mm)
+    short_mm = then_mm + foretold_mm - now_mm
+    is_small = short_mm < max(_SCATTER_MM, _SCATTER_SD * one.noise_mm[-1])
+    within_scatter = is_small and now_day - day < _SCATTER_DAYS
+    return Miss(one.plate.name, "short", day, now_mm - then_mm, foretold_mm, bool(within_scatter))
 
 
 def _sped_up(one: _Tested, day: float, later: Forecast | NoFit) -> Miss | None:

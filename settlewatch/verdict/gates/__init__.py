@@ -44,7 +44,7 @@ class Gate(NamedTuple):
         if self.passed:
             return self
         sentence = tr(
-            "The newest reading of plate {plate} is left out, but is within survey scatter.",
+            "Plate {plate} is off its curve, but within survey scatter.",
             plate=self.plate,
         )
         return Gate(self.name, (), sentence)

@@ -96,16 +96,19 @@ def _missed(misses: list[Miss], zone: str) -> Iterator[Obstacle]:
     for kind in ("accelerating", "short", "new_curve"):
         if not (alike := [miss for miss in misses if miss.kind == kind]):
             continue
-        miss = max(alike, key=lambda miss: abs(miss.settled_mm - miss.foretold_mm))
+        miss = max(alike, key=lambda m: (not m.within_scatter, abs(m.settled_mm - m.foretold_mm)))
+        waits = kind == "new_curve" or miss.within_scatter
         message, plates = _miss_message(miss), {miss.plate for miss in alike}
         if len(plates) > 1:
             message += " " + tr("Plates that did the same: {count}.", count=len(plates))
         prompt = tr(
             "If the readings are right and the full load is on, to fit only the later ones:"
         )
-        answers = [Answer(prompt, "restart")] * (kind != "new_curve")
+        answers = [Answer(prompt, "restart")] * (not waits)
         offers = corrections_offered(answers, zone, miss.plate * (len(plates) == 1), miss.day)
-        obstacle = Obstacle(f"departure:{kind}", miss.plate, message, blocks=kind != "new_curve")
+        obstacle = Obstacle(
+            f"departure:{kind}", miss.plate, message, not waits, miss.within_scatter
+        )
         yield offering(obstacle, *offers)
 
 
@@ -123,6 +126,8 @@ def _miss_message(miss: Miss) -> str:
             "It has sped up under a constant load, which may be a slip: inspect the site. If "
             "load was added, record it."
         )
+    elif miss.within_scatter:
+        advice = tr("The next surveys will show whether it has stopped short.")
     elif miss.kind == "short":
         advice = tr(
             "Load or vacuum may have been lost, the drains may have clogged, or the plate may be "
