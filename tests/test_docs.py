@@ -15,7 +15,7 @@ import settlewatch
 from config.project import ProjectSettings, load_project
 from config.toml_file import _models_in
 from data.example import write_example
-from schemas.tables import TABLES
+from docs import results
 from settlewatch.creep.steps import CreepDesign
 from settlewatch.design.consolidation import ConsolidationDesign
 from settlewatch.design.riprap import RiprapDesign
@@ -113,10 +113,8 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
 
 
-def test_every_table_and_column_is_listed():
-    for name, table in TABLES.items():
-        (row,) = re.findall(rf"^\| `{name}` \| [^|]+ \| .* \|$", text("results.md"), re.M)
-        assert set(table.schema.names) - {"as_of", "zone"} <= set(re.findall(r"`(\w+)`", row))
+def test_the_page_of_tables_is_as_the_schemas_declare_them():
+    assert text("results.md") == results.page(), "run: python -m docs.results"
 
 
 def test_every_command_and_flag_is_listed():

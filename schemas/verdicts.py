@@ -1,0 +1,73 @@
+"""The tables that hold each night's verdicts, and the figures behind them."""
+
+from schemas.table import PLATE, count, date, nightly, number, text, yes_no
+
+VERDICTS = {
+    "zones": nightly(
+        "zone",
+        status=text("The [verdict](verdicts.md)"),
+        reason=text("Why, and what to do"),
+        governing_plate=text("The plate that decides it"),
+        governing_criterion=text("The criterion that decides it"),
+        expected_ready_date=date("When it is [expected](verdicts.md#dates) to be ready"),
+        earliest_ready_date=date("The earliest that is likely"),
+        latest_ready_date=date("The latest that is likely"),
+        data_date=date("The date of the newest reading"),
+        judge_by=text("The method that it is judged by"),
+        held=yes_no("It is ready only [within the slack](verdicts.md#no-flapping)"),
+        plates=count("Plates in use"),
+        consolidation_pct=number("The lowest U, as judged"),
+    ),
+    "checks": nightly(
+        "plate and criterion",
+        plate=PLATE,
+        criterion=text("Its key in project.toml"),
+        value=number("In the key's unit. Null where unknown"),
+        limit=number("The limit, eased on a held night"),
+        passed=yes_no("Whether the value meets it"),
+        method=text("The method that gave the value"),
+        includes_creep=yes_no("For a residual, whether it includes [creep](creep.md)"),
+        other_plate=text("For differential settlement, the plate that it is taken against"),
+        clause=text("The contract's clause, as project.toml cites it"),
+    ),
+    "gates": nightly(
+        "[gate](gates.md), except in a riprap zone",
+        gate=text("Its name"),
+        passed=yes_no("Whether it passes"),
+        plate=text("The first plate that holds it"),
+        reason=text("The evidence, or what to do"),
+    ),
+    "predictions": nightly(
+        "plate and method",
+        plate=PLATE,
+        method=text("`hyperbolic`, `three_point`, `asaoka` or `forecast`"),
+        status=text("`ok`, or [why there is no fit](methods.md#when-a-fit-fails)"),
+        measured_mm=number("Settlement at the last reading used"),
+        final_mm=number("Predicted final settlement"),
+        final_low_mm=number("For the forecast, the lower end of its 90% interval"),
+        final_high_mm=number("The upper end"),
+        consolidation_pct=number("U, the degree of consolidation"),
+        consolidation_low_pct=number("For the forecast, the lower end of its 90% interval"),
+        consolidation_high_pct=number("The upper end"),
+        consolidation_cautious_pct=number(
+            "The [U that is judged](forecast.md#the-cautious-figure)"
+        ),
+        residual_mm=number("Settlement still to come"),
+        life_residual_mm=number("The same, within `residual_years`"),
+        life_residual_low_mm=number("For the forecast, the lower end of its 90% interval"),
+        life_residual_high_mm=number("The upper end"),
+        r_squared=number("R² of the fit"),
+        window_start=date("The first reading fitted"),
+        window_end=date("The last"),
+        parameters=text("The fit's parameters, as JSON"),
+        reason=text("Why there is no fit, in words"),
+        creep_mm=number("The part of `life_residual_mm` that is [creep](creep.md)"),
+    ),
+    "notices": nightly(
+        "thing worth an alert that holds that night",
+        key=text("The same for as long as it lasts"),
+        kind=text("The [kind of alert](unattended.md#alerts)"),
+        message=text("Its text"),
+        once=yes_no("It is never alerted again"),
+    ),
+}
