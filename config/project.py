@@ -21,7 +21,7 @@ from settlewatch.design.consolidation import ConsolidationDesign
 from settlewatch.design.riprap import RiprapDesign
 from settlewatch.errors import InputError
 from settlewatch.kinds import AlertKind
-from settlewatch.language import languages
+from settlewatch.language import languages, tr
 from settlewatch.loading import LoadPlan
 from settlewatch.methods import Methods
 from settlewatch.names import name_key
@@ -37,20 +37,20 @@ def _time_zone(name: str) -> str:
     try:
         ZoneInfo(name)
     except (KeyError, ValueError, OSError):
-        raise ValueError('give a time zone such as "Asia/Shanghai" or "UTC"') from None
+        raise ValueError(tr('give a time zone such as "Asia/Shanghai" or "UTC"')) from None
     return name
 
 
 def _language(name: str) -> str:
     if name not in languages():
-        raise ValueError(f"the languages are {', '.join(languages())}")
+        raise ValueError(tr("the languages are {choices}", choices=", ".join(languages())))
     return name
 
 
 def _variable(name: str) -> str:
     if not re.fullmatch(r"[A-Za-z_]\w*", name):
         raise ValueError(
-            "give the name of an environment variable that holds the address, not the address"
+            tr("give the name of an environment variable that holds the address, not the address")
         )
     return name
 
@@ -90,7 +90,9 @@ class PlateSettings(Settings):
     @model_validator(mode="after")
     def _joins_single_plates(self) -> Self:
         if self.other_names and any(map(is_pattern, (self.name, *self.other_names))):
-            raise ValueError("aliases and continues take the names of single plates, not patterns")
+            raise ValueError(
+                tr("aliases and continues take the names of single plates, not patterns")
+            )
         return self
 
 
@@ -135,23 +137,38 @@ class ProjectSettings(Settings):
     def _zones_can_be_judged(self) -> Self:
         for name, count in Counter(name_key(zone.name) for zone in self.zones).items():
             if count > 1:
-                raise ValueError(f'zones.name: two zones are called "{name}"')
+                raise ValueError(tr('zones.name: two zones are called "{name}"', name=name))
         for number, zone in enumerate(self.zones, 1):
             criteria = self.criteria_of(zone)
             if zone.riprap and zone.creep:
-                raise ValueError(f"zones[{number}].creep is for clay; a riprap bed takes none")
+                raise ValueError(
+                    tr("zones[{number}].creep is for clay; a riprap bed takes none", number=number)
+                )
             if zone.riprap:
                 continue
             in_service = zone.creep and criteria.max_service_residual_mm
             if not (criteria.min_consolidation_pct or criteria.max_residual_mm or in_service):
                 raise ValueError(
-                    f'zone "{zone.name}" needs criteria.min_consolidation_pct or '
-                    "criteria.max_residual_mm; time and rate alone cannot show that it is done"
+                    tr(
+                        'zone "{name}" needs criteria.min_consolidation_pct or '
+                        "criteria.max_residual_mm; time and rate alone cannot show that it is "
+                        "done",
+                        name=zone.name,
+                    )
                 )
+            if (zone.criteria.rate_periods > 1 and not criteria.max_rate_mm_per_day) or (
+                criteria.rate_periods > 1
+                and not any(self.criteria_of(z).max_rate_mm_per_day for z in self.zones)
+            ):
+                raise ValueError(tr("criteria.rate_periods needs criteria.max_rate_mm_per_day"))
             if criteria.max_service_residual_mm and not (zone.design or zone.creep):
                 raise ValueError(
-                    f"criteria.max_service_residual_mm needs zones[{number}].design or .creep; "
-                    "give one, or move the criterion under [zones.criteria] of the zones that do"
+                    tr(
+                        "criteria.max_service_residual_mm needs zones[{number}].design or .creep; "
+                        "give one, or move the criterion under [zones.criteria] of the zones "
+                        "that do",
+                        number=number,
+                    )
                 )
         return self
 
@@ -160,7 +177,13 @@ class ProjectSettings(Settings):
         for number, channel in enumerate(self.alerts, 1):
             for pattern in channel.zones:
                 if not any(plate_matches(zone.name, (pattern,)) for zone in self.zones):
-                    raise ValueError(f'alerts[{number}].zones: there is no zone "{pattern}"')
+                    raise ValueError(
+                        tr(
+                            'alerts[{number}].zones: there is no zone "{pattern}"',
+                            number=number,
+                            pattern=pattern,
+                        )
+                    )
         return self
 
     @model_validator(mode="after")
@@ -169,7 +192,11 @@ class ProjectSettings(Settings):
         for number, correction in enumerate(self.corrections, 1):
             if correction.zone is not None and name_key(correction.zone) not in zones:
                 raise ValueError(
-                    f'corrections[{number}].zone: there is no zone "{correction.zone}"'
+                    tr(
+                        'corrections[{number}].zone: there is no zone "{zone}"',
+                        number=number,
+                        zone=correction.zone,
+                    )
                 )
         return self
 
@@ -185,16 +212,27 @@ class ProjectSettings(Settings):
                     continue
                 if name_key(other) == end or leads_to.setdefault(name_key(other), key) != key:
                     raise ValueError(
-                        f'plates[{number}]: "{other}" is joined to two plates, or to itself. Give '
-                        "it under aliases or continues only once"
+                        tr(
+                            'plates[{number}]: "{other}" is joined to two plates, or to itself. '
+                            "Give it under aliases or continues only once",
+                            number=number,
+                            other=other,
+                        )
                     )
         return self
 
     def criteria_of(self, zone: ZoneSettings) -> Criteria:
-        return _overlay(self.criteria, [zone.criteria])
+        clauses = self.criteria.clauses | zone.criteria.clauses
+        return _overlay(self.criteria, [zone.criteria]).model_copy(update={"clauses": clauses})
 
     def plate_settings(self, plate: str) -> list[PlateSettings]:
         return [entry for entry in self.plates if plate_matches(plate, (entry.name,))]
+
+    def position_of(self, plate: str) -> dict[str, float]:
+        """`x_m` and `y_m`, as far as `[[plates]]` gives them."""
+        entries = self.plate_settings(plate)
+        given = (e.model_dump(include={"x_m", "y_m"}, exclude_none=True) for e in entries)
+        return {key: value for place in given for key, value in place.items()}
 
     def methods_of(self, zone: ZoneSettings, plate: str) -> Methods:
         """The project's settings, under the zone's, under the plate's."""

@@ -5,6 +5,8 @@ from typing import Annotated
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
+from settlewatch.language import tr
+
 
 class Settings(BaseModel):
     """Frozen, and strict about unknown keys: a misspelt criterion must not be dropped."""
@@ -14,14 +16,14 @@ class Settings(BaseModel):
 
 def _not_true_or_false(value: object) -> object:
     if isinstance(value, bool):
-        raise ValueError("give a number")
+        raise ValueError(tr("give a number"))
     return value
 
 
 def _not_a_number(value: object) -> object:
     # pydantic would take a number for seconds since 1970.
     if isinstance(value, int | float):
-        raise ValueError("give a date such as 2024-03-01")
+        raise ValueError(tr("give a date such as 2024-03-01"))
     return value.date() if isinstance(value, datetime) else value
 
 

@@ -1,7 +1,8 @@
 """A zone's readings and settings, and the same zone cleaned for one night."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
 from typing import Literal, NamedTuple, Self
@@ -66,6 +67,7 @@ class Zone:
 
     Attributes:
         load: Read for the zone as a whole, such as the median of its vacuum gauges.
+        positions_m: By plate key. Given only where a criterion needs them.
         joined_names: (other name, plate) for the spellings and replaced plates that were joined.
     """
 
@@ -79,6 +81,7 @@ class Zone:
     joined_names: tuple[tuple[str, str], ...] = ()
     design: ConsolidationDesign | None = None
     riprap: RiprapDesign | None = None
+    positions_m: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     creep: CreepSettings | None = None
 
     @cached_property
@@ -111,6 +114,10 @@ class Plate:
     @property
     def name(self) -> str:
         return self.clean.name
+
+    @property
+    def key(self) -> str:
+        return name_key(self.clean.name)
 
     @cached_property
     def window(self) -> Record:

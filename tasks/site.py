@@ -62,6 +62,7 @@ def site_of(project: Project, surveys: Validated, today: date) -> Site:
                 joined_names=tuple(pair for pair in joined if name_key(pair[1]) in own),
                 design=zone.design,
                 riprap=zone.riprap,
+                positions_m=_positions_m(own, settings, zone, surveys.positions),
                 creep=zone.creep,
             )
         )
@@ -79,6 +80,20 @@ def _gauge_rows(rows: pd.DataFrame, zone: ZoneSettings, alone: bool) -> pd.DataF
     if zone.gauges:
         return rows[named | (alone & (rows["key"] == ""))]
     return rows[named | (at_plate & rows["vacuum_kpa"].notna()) | (alone & ~at_plate)]
+
+
+def _positions_m(
+    keys: Sequence[str], settings: ProjectSettings, zone: ZoneSettings, surveyed: pd.DataFrame
+) -> dict[str, tuple[float, float]]:
+    """From project.toml, or else as first surveyed, which no later survey can change."""
+    if settings.criteria_of(zone).max_differential_pct is None:
+        return {}
+    own = surveyed[surveyed["key"].isin(keys)].sort_values(
+        "date", kind="stable", na_position="first"
+    )
+    first = {row["key"]: row for row in own.drop_duplicates("key").to_dict("records")}
+    places = {key: first.get(key, {}) | settings.position_of(key) for key in keys}
+    return {k: (p["x_m"], p["y_m"]) for k, p in places.items() if "x_m" in p and "y_m" in p}
 
 
 def _share_out(

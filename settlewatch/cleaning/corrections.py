@@ -5,6 +5,7 @@ from typing import Literal, Self
 from pydantic import model_validator
 
 from settlewatch.days import to_day
+from settlewatch.language import tr
 from settlewatch.names import name_key
 from settlewatch.settings import Date, Number, Settings
 
@@ -43,11 +44,11 @@ class Correction(Settings):
     @model_validator(mode="after")
     def _keys_suit_the_action(self) -> Self:
         if self.action == "retire" and not self.plate:
-            raise ValueError("give the plate to retire")
+            raise ValueError(tr("give the plate to retire"))
         if self.rise_mm is not None and self.action != "step":
-            raise ValueError('rise_mm goes only with action = "step"')
+            raise ValueError(tr('rise_mm goes only with action = "step"'))
         if self.until and self.action not in ("exclude", "restore"):
-            raise ValueError('until goes only with action = "exclude" or "restore"')
+            raise ValueError(tr('until goes only with action = "exclude" or "restore"'))
         if self.until and self.until < self.date:
-            raise ValueError("until is before date")
+            raise ValueError(tr("until is before date"))
         return self

@@ -9,6 +9,7 @@ from settlewatch.design.ground import ConsolidationDesign
 from settlewatch.design.theory import consolidate
 from settlewatch.forecast.constants import IMMEDIATE_SHARE
 from settlewatch.forecast.creep import CreepPrior
+from settlewatch.language import tr
 from settlewatch.settings import NotNegative, Positive, Settings
 
 # Cα/Cc, each ± 0.01 (Terzaghi, Peck and Mesri 1996, second-hand), and the deviation of its log.
@@ -41,7 +42,7 @@ class CreepSettings(Settings):
     def _one_ratio(self) -> Self:
         if (self.soil is None) == (self.c_alpha_over_cc is None):
             raise ValueError(
-                'give either soil ("clay", "organic_clay" or "peat") or c_alpha_over_cc'
+                tr('give either soil ("clay", "organic_clay" or "peat") or c_alpha_over_cc')
             )
         return self
 

@@ -9,6 +9,7 @@ from pydantic import Field, model_validator
 
 from settlewatch.creep.isotache import Isotaches
 from settlewatch.design.ground import SoilLayer, initial_stresses_kpa
+from settlewatch.language import tr
 from settlewatch.settings import NotNegative, Positive, Settings
 
 # Stands for a c_alpha of zero, at which the model becomes the plain Cc and Cr calculation.
@@ -24,7 +25,7 @@ class CreepLayer(SoilLayer):
     def _creeps_less_than_it_compresses(self) -> Self:
         if self.c_alpha >= self.cc / 2:
             raise ValueError(
-                "c_alpha is over half of cc; give it as a void ratio, not a percentage"
+                tr("c_alpha is over half of cc; give it as a void ratio, not a percentage")
             )
         return self
 
@@ -54,7 +55,9 @@ class CreepDesign(Settings):
         unloads = any(b.load_kpa < a.load_kpa for a, b in pairwise(self.steps))
         for number, layer in enumerate(self.layers, 1):
             if unloads and layer.cr is None:
-                raise ValueError(f"layers[{number}].cr is missing; the steps take load off")
+                raise ValueError(
+                    tr("layers[{number}].cr is missing; the steps take load off", number=number)
+                )
         return self
 
 

@@ -6,6 +6,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from settlewatch.language import tr
 from settlewatch.settings import Date, NotNegative, Positive, Settings
 
 LABORATORY_E1_MPA = 11.5
@@ -78,19 +79,32 @@ class RiprapDesign(Settings):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if self.e1_mpa and self.e1_mpa > self.e2_mpa:
-            raise ValueError("e1_mpa is above e2_mpa, but riprap is softest at first loading")
+            raise ValueError(tr("e1_mpa is above e2_mpa, but riprap is softest at first loading"))
         dated = []
         for number, stage in enumerate(self.stages, start=1):
             if len(stage.stress_kpa) != len(self.thickness_m):
                 raise ValueError(
-                    f"stages[{number}].stress_kpa has {len(stage.stress_kpa)} values, but "
-                    f"thickness_m has {len(self.thickness_m)}; give one for each layer"
+                    tr(
+                        "stages[{number}].stress_kpa has {stress_kpa} values, but thickness_m has "
+                        "{thickness_m}; give one for each layer",
+                        number=number,
+                        stress_kpa=len(stage.stress_kpa),
+                        thickness_m=len(self.thickness_m),
+                    )
                 )
             keys = {"start": stage.start, "finished": stage.finished}
             dated += [(f"stages[{number}].{key}", when) for key, when in keys.items() if when]
         for (earlier_key, earlier), (key, later) in pairwise(dated):
             if later < earlier:
-                raise ValueError(f"{key} ({later}) is before {earlier_key} ({earlier})")
+                raise ValueError(
+                    tr(
+                        "{key} ({later}) is before {earlier_key} ({earlier})",
+                        key=key,
+                        later=later,
+                        earlier_key=earlier_key,
+                        earlier=earlier,
+                    )
+                )
         return self
 
     def dates(self) -> list[date]:

@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from settlewatch.language import tr
 from settlewatch.settings import NotNegative, Number, Positive, Settings
 
 _CELL_OVER_SPACING = {"square": 1.13, "triangular": 1.05}
@@ -31,9 +32,9 @@ class Drains(Settings):
     @model_validator(mode="after")
     def _slender(self) -> Self:
         if self.cell_diameter_m < 3 * self.diameter_m:
-            raise ValueError("diameter_m is too large for spacing_m; both are in metres")
+            raise ValueError(tr("diameter_m is too large for spacing_m; both are in metres"))
         if self.cell_diameter_m < self.smear_ratio * self.diameter_m:
-            raise ValueError("smear_ratio makes the smeared zone wider than spacing_m allows")
+            raise ValueError(tr("smear_ratio makes the smeared zone wider than spacing_m allows"))
         return self
 
     @property
@@ -76,9 +77,9 @@ class SoilLayer(Settings):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if self.pc_kpa and self.ocr:
-            raise ValueError("give pc_kpa or ocr, not both")
+            raise ValueError(tr("give pc_kpa or ocr, not both"))
         if self.cr and self.cr > self.cc:
-            raise ValueError("cr is above cc; are they swapped?")
+            raise ValueError(tr("cr is above cc; are they swapped?"))
         return self
 
     def preconsolidation_kpa(self, p0_kpa: float) -> float:
@@ -108,11 +109,16 @@ def initial_stresses_kpa(layers: Sequence[SoilLayer], overburden_kpa: float) -> 
             stresses.append(top_kpa + half_kpa)
         else:
             raise ValueError(
-                f"layers[{number}] needs p0_kpa, or effective_unit_weight_kn_m3 here and in "
-                "the layer above"
+                tr(
+                    "layers[{number}] needs p0_kpa, or effective_unit_weight_kn_m3 here and "
+                    "in the layer above",
+                    number=number,
+                )
             )
         if layer.cr is None and layer.preconsolidation_kpa(stresses[-1]) > stresses[-1]:
-            raise ValueError(f"layers[{number}].cr is missing; the layer is overconsolidated")
+            raise ValueError(
+                tr("layers[{number}].cr is missing; the layer is overconsolidated", number=number)
+            )
         top_kpa = None if half_kpa is None else stresses[-1] + half_kpa
     return stresses
 

@@ -3,6 +3,7 @@
 from itertools import pairwise
 from typing import Annotated, Self
 
+import numpy as np
 from pydantic import Field, model_validator
 
 from settlewatch.loading.history import Lift, LoadHistory
@@ -45,6 +46,39 @@ class ExtraLoad(Settings):
         return self
 
 
+class Inclinometer(Settings):
+    """`[inclinometer]`: the lateral displacement at the toe, as an area or as a profile.
+
+    Attributes:
+        area_m2: Under the profile of displacement against depth.
+    """
+
+    base_width_m: Positive
+    area_m2: Positive | None = None
+    depths_m: tuple[Number, ...] = ()
+    displacements_mm: tuple[Number, ...] = ()
+
+    @model_validator(mode="after")
+    def _area_or_profile(self) -> Self:
+        if (self.area_m2 is None) == (len(self.depths_m) < 2):
+            raise ValueError("give area_m2, or else two or more depths_m with displacements_mm")
+        if len(self.depths_m) != len(self.displacements_mm):
+            raise ValueError("give one of displacements_mm for each of depths_m")
+        if any(lower <= upper for upper, lower in pairwise(self.depths_m)):
+            raise ValueError("depths_m must increase")
+        return self
+
+    @property
+    def immediate_mm(self) -> float:
+        """s_d = 3 A / B at the centre line (Liu 2012).
+
+        Undrained clay keeps its volume, so what leaves by both toes, 2 A, is the area of the
+        settlement trough. That is taken as a parabola, of area 2 s_d B / 3.
+        """
+        area_m2 = self.area_m2 or abs(np.trapezoid(self.displacements_mm, self.depths_m)) / 1000
+        return float(3000 * area_m2 / self.base_width_m)
+
+
 class StagedCase(Settings):
     """A plate under staged loading.
 
@@ -59,6 +93,7 @@ class StagedCase(Settings):
     points: tuple[Number, ...] | None = None
     zero_day: Number | None = None
     extra: ExtraLoad | None = None
+    inclinometer: Inclinometer | None = None
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

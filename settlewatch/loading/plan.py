@@ -8,6 +8,7 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from settlewatch.days import to_day
+from settlewatch.language import tr
 from settlewatch.loading.history import Lift
 from settlewatch.settings import Date, Number, Positive, Settings
 
@@ -27,7 +28,9 @@ class Stage(Settings):
     @model_validator(mode="after")
     def _ends_after_it_starts(self) -> Self:
         if self.finish < self.start:
-            raise ValueError(f"end ({self.end}) is before start ({self.start})")
+            raise ValueError(
+                tr("end ({end}) is before start ({start})", end=self.end, start=self.start)
+            )
         return self
 
     @property
@@ -44,8 +47,14 @@ def check_order(starts: Sequence[date] | Sequence[float]) -> None:
     for number, (earlier, later) in enumerate(pairwise(starts), start=2):
         if later < earlier:  # type: ignore[operator]
             raise ValueError(
-                f"stages[{number}] starts ({later}) before stages[{number - 1}] ({earlier}). "
-                "List the stages in order"
+                tr(
+                    "stages[{number}] starts ({later}) before stages[{previous}] ({earlier}). "
+                    "List the stages in order",
+                    number=number,
+                    later=later,
+                    previous=number - 1,
+                    earlier=earlier,
+                )
             )
 
 
@@ -76,12 +85,20 @@ class LoadPlan(Settings):
         check_order([stage.start for stage in self.stages])
         full, off = self.full_load_date, self.unloaded_date
         if full and self.stages and full < self.stages[0].start:
-            raise ValueError(f"full_load_date ({full}) is before stages[1].start")
+            raise ValueError(tr("full_load_date ({full}) is before stages[1].start", full=full))
         if off and full and off <= full:
-            raise ValueError(f"unloaded_date ({off}) is not after full_load_date ({full})")
+            raise ValueError(
+                tr("unloaded_date ({off}) is not after full_load_date ({full})", off=off, full=full)
+            )
         for number, stage in enumerate(self.stages, start=1):
             if off and off <= stage.finish:
-                raise ValueError(f"unloaded_date ({off}) is not after stages[{number}]")
+                raise ValueError(
+                    tr(
+                        "unloaded_date ({off}) is not after stages[{number}]",
+                        off=off,
+                        number=number,
+                    )
+                )
         return self
 
     @property

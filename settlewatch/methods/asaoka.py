@@ -116,6 +116,7 @@ class AsaokaSettings(curve.WindowSettings):
     """`[methods.asaoka]`."""
 
     step_days: Positive | None = None
+    trial_steps_days: tuple[Positive, ...] = ()
 
     def fit(self, record: Record, noise_mm: float) -> AsaokaFit:
         return fit_asaoka(record, step_days=self.step_days, start=self.start_day, noise_mm=noise_mm)

@@ -1,9 +1,10 @@
 """The hyperbolic method: s = s0 + (t - t0) / (alpha + beta (t - t0))."""
 
 from dataclasses import dataclass
-from typing import Any, Literal, get_args
+from typing import Annotated, Any, Literal, get_args
 
 import numpy as np
+from pydantic import Field
 
 from settlewatch.days import Floats
 from settlewatch.errors import InputError, NoFit
@@ -164,6 +165,7 @@ class HyperbolicSettings(curve.WindowSettings):
 
     form: Form = "standard"
     skip_days: NotNegative | None = None
+    trial_starts: Annotated[int, Field(ge=0, le=_MOST_STARTS, strict=True)] = 0
 
     def fit(self, record: Record, noise_mm: float) -> HyperbolicFit:
         return fit_hyperbolic(

@@ -159,12 +159,13 @@ class ThreePointSettings(curve.WindowSettings):
     interval_days: Positive = 25.0
     form: Form = "unequal"
     dates: tuple[Date, ...] | None = None
+    trial_intervals_days: tuple[Positive, ...] = ()
 
     @field_validator("dates")
     @classmethod
     def _three_in_order(cls, dates: tuple[Date, ...] | None) -> tuple[Date, ...] | None:
         if dates is not None and not (len(dates) == 3 and dates[0] < dates[1] < dates[2]):
-            raise ValueError("give three dates, earliest first")
+            raise ValueError(tr("give three dates, earliest first"))
         return dates
 
     def fit(self, record: Record, noise_mm: float) -> ThreePointFit:

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, field_validator, model_validator
 
+from settlewatch.language import tr
 from settlewatch.settings import Date, Number, Positive, Settings
 from settlewatch.surveys.headings import column_word
 
@@ -69,9 +70,12 @@ class SourceOptions(Settings):
         for word in value.values() if isinstance(value, dict) else value or ():
             if column_word(word) is None:
                 raise ValueError(
-                    f'"{word}" is not a column name. Use plate, date, days, settlement_mm, '
-                    "level_m, fill_m, ground_m, vacuum_kpa, x, y, remark, piezometer, "
-                    'pore_pressure_kpa, head_m, water_level_m, or "-" to skip one'
+                    tr(
+                        '"{word}" is not a column name. Use plate, date, days, settlement_mm, '
+                        "level_m, fill_m, ground_m, vacuum_kpa, x, y, remark, piezometer, "
+                        'pore_pressure_kpa, head_m, water_level_m, or "-" to skip one',
+                        word=word,
+                    )
                 )
         return value
 
@@ -82,7 +86,9 @@ class SourceOptions(Settings):
             if value is not None:
                 b"test".decode(codecs.lookup(value).name, "ignore")
         except (LookupError, ValueError):
-            raise ValueError("give an encoding such as utf-8, gb18030, cp949 or cp1252") from None
+            raise ValueError(
+                tr("give an encoding such as utf-8, gb18030, cp949 or cp1252")
+            ) from None
         return value
 
 
@@ -125,5 +131,7 @@ class Levelling(Settings):
         for mark in self.benchmarks:
             key = mark.name.strip().upper(), mark.from_date
             if levels.setdefault(key, mark.level_m) != mark.level_m:
-                raise ValueError(f"{mark.name} has two levels; give the later one a from_date")
+                raise ValueError(
+                    tr("{name} has two levels; give the later one a from_date", name=mark.name)
+                )
         return self

@@ -37,6 +37,11 @@ class Estimate:
     spare_mm: float = 0.0
     service: Service | None = None
 
+    @property
+    def central_final_mm(self) -> float:
+        """The forecast's `final_mm` here is its upper bound; this is its middle."""
+        return self.curve.final_mm if self.curve else self.final_mm
+
 
 def estimate(
     plate: Plate,

@@ -10,13 +10,16 @@ from settlewatch.errors import NoFit
 from settlewatch.forecast import Interval
 from settlewatch.kinds import Status
 from settlewatch.language import tr
-from settlewatch.verdict.checks import CONSOLIDATION, PRELOAD, Check, preload_check
+from settlewatch.verdict.checks import CONSOLIDATION, PRELOAD, Check
+from settlewatch.verdict.criteria import CRITERIA, PREDICTED, checks_of
+from settlewatch.verdict.criteria.rate import Rate
 from settlewatch.verdict.gates import Gate, Obstacle, run_gates, summary
 from settlewatch.verdict.gates.plates import replacement_hint
 from settlewatch.verdict.standing import Evidence, Standing
-from settlewatch.verdict.wording import amount, creep_caveat, criterion_name, method_name, shortfall
+from settlewatch.verdict.wording import amount, creep_caveat, criterion_name, method_name
 from settlewatch.zone import Zone
 
+_OF_TIME = PRELOAD, "min_days_met"
 _HORIZON_DAYS = 100 * DAYS_PER_YEAR
 
 
@@ -58,7 +61,7 @@ def judge(evidence: Evidence, night: date, was_ready: Callable[[], bool]) -> Ver
     `was_ready` is asked only when the zone is within the slack of its limits.
     """
     zone, plates, day = evidence.zone, evidence.plates, to_day(night)
-    checks = [c for s in plates for c in (*preload_check(s.plate, zone.criteria, day), *s.checks)]
+    checks = checks_of(evidence, day)
     gates = run_gates(evidence, day)
     newest = to_date(evidence.newest_day) if plates else None
     verdict = Verdict("preloading", "", tuple(checks), data_date=newest, gates=gates)
@@ -66,20 +69,20 @@ def judge(evidence: Evidence, night: date, was_ready: Callable[[], bool]) -> Ver
         return replace(verdict, status="unloaded", reason=tr("The load has come off."))
     obstacles = [obstacle for gate in gates for obstacle in gate.obstacles]
     if blocking := tuple(obstacle for obstacle in obstacles if obstacle.blocks):
-        return _with_hint(_blocked(verdict, blocking, plates, day), evidence)
+        return _with_hint(_blocked(verdict, blocking, evidence, day), evidence)
     if loading := [s.plate for s in plates if s.plate.load.state == "loading"]:
         return _loading(verdict, zone, loading[0].name, loading[0].load.reason, day)
     if not obstacles and all(check.passed for check in checks):
-        return _ready(verdict, zone, plates)
+        return _ready(verdict, evidence, day)
     eased = tuple(check.eased() if zone.criteria.hold_ready else check for check in checks)
     within_slack = all(c.passed for c in eased) and all(o.within_scatter for o in obstacles)
     if within_slack and was_ready():
         held = replace(verdict, checks=eased, gates=tuple(map(Gate.eased, gates)), held=True)
-        return _ready(held, zone, plates)
+        return _ready(held, evidence, day)
     if all(check.passed for check in checks):
         reason = tr("Not ready yet. {cause}", cause=summary(obstacles))
         return replace(verdict, reason=reason, governing_plate=obstacles[0].plate)
-    return _with_hint(_preloading(verdict, zone, plates, day), evidence)
+    return _with_hint(_preloading(verdict, evidence, day), evidence)
 
 
 def _with_hint(verdict: Verdict, evidence: Evidence) -> Verdict:
@@ -106,12 +109,12 @@ def _loading(verdict: Verdict, zone: Zone, plate: str, cause: str, day: float) -
 
 
 def _blocked(
-    verdict: Verdict, obstacles: tuple[Obstacle, ...], plates: Sequence[Standing], day: float
+    verdict: Verdict, obstacles: tuple[Obstacle, ...], evidence: Evidence, day: float
 ) -> Verdict:
-    if all(s.plate.load.state == "constant" for s in plates) and not any(
+    if all(s.plate.load.state == "constant" for s in evidence.plates) and not any(
         obstacle.key.startswith(("fit:", "departure:")) for obstacle in obstacles
     ):
-        verdict = _dated(verdict, plates, day)[0]
+        verdict = _dated(verdict, evidence, day)[0]
     return replace(
         verdict,
         status="blocked",
@@ -122,8 +125,9 @@ def _blocked(
     )
 
 
-def _ready(verdict: Verdict, zone: Zone, plates: Sequence[Standing]) -> Verdict:
-    candidates = [check for check in verdict.worst_checks() if check.method]
+def _ready(verdict: Verdict, evidence: Evidence, day: float) -> Verdict:
+    zone, predicted = evidence.zone, {criterion.key for criterion in PREDICTED}
+    candidates = [check for check in verdict.worst_checks() if check.criterion in predicted]
     check = min(candidates, key=lambda c: (c.criterion != CONSOLIDATION, c.margin / c.limit))
     words = {
         "plate": check.plate,
@@ -142,7 +146,7 @@ def _ready(verdict: Verdict, zone: Zone, plates: Sequence[Standing]) -> Verdict:
             **words,
         )
     reason = " ".join([reason, *creep_caveat(verdict.worst_checks())])
-    if zone.criteria.judge_by != "forecast" and (doubt := _forecast_objection(plates)):
+    if zone.criteria.judge_by != "forecast" and (doubt := _forecast_objection(evidence, day)):
         reason += " " + tr(
             "Warning: this is by the {method} method, and the forecast disagrees: {cause}.",
             method=method_name(zone.criteria.judge_by),
@@ -157,10 +161,11 @@ def _ready(verdict: Verdict, zone: Zone, plates: Sequence[Standing]) -> Verdict:
     )
 
 
-def _preloading(verdict: Verdict, zone: Zone, plates: Sequence[Standing], day: float) -> Verdict:
-    verdict, check, when = _dated(verdict, plates, day)
+def _preloading(verdict: Verdict, evidence: Evidence, day: float) -> Verdict:
+    zone = evidence.zone
+    verdict, check, when = _dated(verdict, evidence, day)
     assert check is not None
-    cause = _cause(next(s for s in plates if s.plate.name == check.plate), check)
+    cause = _cause(evidence, check)
     sentences = [tr("Not ready: {cause}.", cause=cause)]
     if verdict.expected_ready_date:
         sentences.append(tr("Expected about {date}.", date=verdict.expected_ready_date))
@@ -169,8 +174,12 @@ def _preloading(verdict: Verdict, zone: Zone, plates: Sequence[Standing], day: f
     elif when:
         sentences.append(tr("This may never be met under the present load."))
     sentences += creep_caveat([check])
-    only_the_method = all(c.passed for c in verdict.checks if c.criterion == PRELOAD)
-    if zone.criteria.judge_by != "forecast" and only_the_method and not _forecast_objection(plates):
+    only_the_method = all(c.passed for c in verdict.checks if c.criterion in _OF_TIME)
+    if (
+        zone.criteria.judge_by != "forecast"
+        and only_the_method
+        and not _forecast_objection(evidence, day)
+    ):
         sentences.append(
             tr(
                 "This is by the {method} method; the forecast disagrees, and would pass the zone.",
@@ -180,38 +189,40 @@ def _preloading(verdict: Verdict, zone: Zone, plates: Sequence[Standing], day: f
     return replace(verdict, reason=" ".join(sentences))
 
 
-def _cause(standing: Standing, check: Check) -> str:
-    if check.value is None and isinstance(standing.estimate, NoFit):
+def _cause(evidence: Evidence, check: Check) -> str:
+    standing = evidence.by_name.get(check.plate)
+    if check.value is None and standing and isinstance(standing.estimate, NoFit):
         return tr(
             "plate {plate} cannot be predicted yet, as {cause}",
             plate=check.plate,
             cause=standing.estimate.reason,
         )
-    return shortfall(check)
+    return CRITERIA[check.criterion].shortfall(check)
 
 
-def _forecast_objection(plates: Sequence[Standing]) -> str | None:
-    failed = [(s.by_forecast, c) for s in plates for c in s.by_forecast.checks if not c.passed]
-    return _cause(*min(failed, key=lambda pair: pair[1].margin / pair[1].limit)) if failed else None
+def _forecast_objection(evidence: Evidence, day: float) -> str | None:
+    """The clause for the check that fails worst when the forecast judges, if any fails."""
+    second = evidence.by_forecast
+    checks = (check for c in (*PREDICTED, Rate()) for check in c.checks(second, day))
+    worst = min((c for c in checks if not c.passed), key=lambda c: c.margin / c.limit, default=None)
+    return _cause(second, worst) if worst else None
 
 
 def _dated(
-    verdict: Verdict, plates: Sequence[Standing], day: float
+    verdict: Verdict, evidence: Evidence, day: float
 ) -> tuple[Verdict, Check | None, Interval | None]:
     """Add the dates, and name the check that will be met last or cannot be dated."""
-    by_name = {s.plate.name: s for s in plates}
-    waits: list[tuple[Check, Interval | None]] = []
-    for check in verdict.checks:
-        if check.criterion == PRELOAD and not check.passed:
-            waits.append((check, Interval(*[day - check.margin] * 3)))
-        elif not check.passed:
-            waits.append((check, by_name[check.plate].days_met.get(check.criterion)))
+    failed = (check for check in verdict.checks if not check.passed)
+    waits = [(check, CRITERIA[check.criterion].day_met(evidence, day, check)) for check in failed]
     if not waits:
         return verdict, None, None
     check, when = max(
         waits,
         key=lambda w: (w[1] is None, w[1].mid if w[1] else 0, -w[0].margin / (w[0].limit or 1)),
     )
+    if check.criterion == "min_days_met":  # it follows the others, so name what holds it up
+        holding = [w for w in waits if w[0].criterion != check.criterion]
+        check = max(holding, key=lambda w: w[1].mid if w[1] else math.inf)[0] if holding else check
     dated = [interval for _, interval in waits if interval]
     verdict = replace(verdict, governing_plate=check.plate, governing_criterion=check.criterion)
     if dated:

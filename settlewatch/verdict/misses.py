@@ -6,6 +6,7 @@ the faster settlement will go on.
 """
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import reduce
 from typing import Literal, NamedTuple
 
@@ -18,8 +19,9 @@ from settlewatch.forecast import Forecast, forecast_zone
 from settlewatch.loading import LoadHistory
 from settlewatch.prediction import consolidation_pct
 from settlewatch.record import Record
-from settlewatch.verdict.checks import RATE, settlement_checks
+from settlewatch.verdict.criteria import PREDICTED
 from settlewatch.verdict.estimate import Estimate, estimate_by
+from settlewatch.verdict.standing import Standing
 from settlewatch.zone import Plate, Zone
 
 # Faster settlement is projected for half a year, by when a seasonal swing would have turned.
@@ -49,12 +51,12 @@ class Miss(NamedTuple):
     within_scatter: bool = False
 
 
-def find_misses(zone: Zone, plates: Sequence[tuple[Plate, Estimate | None]]) -> list[Miss]:
-    """The misses of plates under constant load, each given with the estimate it is judged on.
+def find_misses(plates: Sequence[Standing]) -> list[Miss]:
+    """The misses of a zone's plates, which must be under constant load.
 
     Their mean is tested too: it shows a small departure that they share, which none shows alone.
     """
-    tested = [_Tested(plate, known, zone, *_tested_record(plate, zone)) for plate, known in plates]
+    tested = [_Tested(s, s.plate, s.zone, *_tested_record(s.plate, s.zone)) for s in plates]
     shared = _shared_departures(tested) if len(tested) > 1 else []
     misses = [miss for departure in shared for miss in _weighed(departure, tested)]
     for one in tested:
@@ -67,18 +69,19 @@ def find_misses(zone: Zone, plates: Sequence[tuple[Plate, Estimate | None]]) -> 
 
 
 class _Tested(NamedTuple):
+    standing: Standing
     plate: Plate
-    known: Estimate | None
     zone: Zone
     record: Record
     noise_mm: Floats
 
     def meets(self, estimate: Estimate | None) -> bool:
         """Whether the criteria that rest on a prediction hold, with the slack of a ready zone."""
+        supposed = replace(self.standing, supposed=estimate)
         return estimate is not None and all(
-            check.eased().passed
-            for check in settlement_checks(self.plate, estimate, self.zone)
-            if check.criterion != RATE
+            criterion.check(supposed, limit).eased().passed
+            for criterion in PREDICTED
+            if (limit := criterion.limit(self.zone.criteria))
         )
 
     def rate_before(self, day: float) -> float:
@@ -115,7 +118,7 @@ def _weighed(departure: Departure, tested: Sequence[_Tested]) -> Iterator[Miss]:
         if miss := weigh(one, departure.day, fit):
             large_mm = max(_LARGE_MM, _LARGE_SHARE * one.record.at(departure.day))
             is_large = abs(miss.settled_mm - miss.foretold_mm) > large_mm
-            if one.meets(one.known) or (is_large and miss.kind != "new_curve"):
+            if one.meets(one.standing.known) or (is_large and miss.kind != "new_curve"):
                 yield miss
 
 

@@ -61,7 +61,10 @@ def _ready_message(assessment: Assessment) -> str:
         [
             tr("Zone {zone} may be unloaded.", zone=zone.name),
             verdict.reason,
-            *(check_line(check) for check in verdict.worst_checks()),
+            *(
+                check_line(c, zone.criteria.clauses.get(c.criterion))
+                for c in verdict.worst_checks()
+            ),
             *(f"✓ {gate_name(gate.name)}. {gate.reason}" for gate in verdict.gates),
             tr(
                 "Readings up to {date}. Method: {method}. The engineer decides.",

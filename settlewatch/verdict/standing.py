@@ -1,34 +1,38 @@
 """Where each plate of a zone stands after a survey. Nights with no new reading share this."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any, TypeVar, cast
 
 from settlewatch.creep.follow_up import FollowUp, follow_up
 from settlewatch.creep.service import Service, in_service
-from settlewatch.departures import LEAST_READINGS
 from settlewatch.errors import NoFit
-from settlewatch.forecast import Forecast, Interval
+from settlewatch.forecast import Forecast
 from settlewatch.prediction import Analysis, Fit
-from settlewatch.verdict.checks import Check, settlement_checks
 from settlewatch.verdict.estimate import Estimate, estimate
-from settlewatch.verdict.misses import Miss, find_misses
-from settlewatch.verdict.outlook import days_met
 from settlewatch.zone import CleanedZone, Plate, Zone
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
 class Standing:
-    """A plate in use, its estimate, and its checks other than preloading time."""
+    """A plate in use and its estimate.
+
+    Attributes:
+        supposed: An estimate to use instead, when a gate asks what a departure would mean.
+    """
 
     zone: Zone
     plate: Plate
     fits: Mapping[str, Fit]
+    supposed: Estimate | None = None
 
     @cached_property
     def estimate(self) -> Estimate | NoFit:
-        return estimate(self.plate, self.fits, self.zone.criteria, self.service)
+        return self.supposed or estimate(self.plate, self.fits, self.zone.criteria, self.service)
 
     @cached_property
     def service(self) -> Service | NoFit | None:
@@ -52,28 +56,37 @@ class Standing:
             return None
         return follow_up(self.service, self.plate.clean.record, self.plate.load)
 
-    @cached_property
-    def checks(self) -> list[Check]:
-        return settlement_checks(self.plate, self.estimate, self.zone)
-
-    @cached_property
-    def days_met(self) -> dict[str, Interval]:
-        return days_met(self.plate, self.fits, self.estimate, self.checks, self.zone)
-
-    @cached_property
-    def by_forecast(self) -> "Standing":
-        """The second opinion, where a contract names another method."""
-        criteria = self.zone.criteria.model_copy(update={"judge_by": "forecast"})
-        return replace(self, zone=replace(self.zone, criteria=criteria))
+    @property
+    def known(self) -> Estimate | None:
+        """The estimate, if there is one."""
+        return None if isinstance(self.estimate, NoFit) else self.estimate
 
 
 @dataclass(frozen=True)
 class Evidence:
-    """What a zone is judged on: its settings, its cleaned readings and its plates in use."""
+    """What a zone is judged on after a survey: its settings, cleaned readings and plates in use.
+
+    Attributes:
+        since_day: The day of that survey, or of a later change to the plan or the corrections.
+        on: Gives the evidence as it stood on another day.
+    """
 
     zone: Zone
     cleaned: CleanedZone
     plates: list[Standing]
+    since_day: float
+    on: Callable[[float], "Evidence"]
+    _worked_out: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
+
+    def once(self, key: Hashable, work_out: Callable[[], T]) -> T:
+        """What depends on the survey alone is worked out once, for every night until the next."""
+        if key not in self._worked_out:
+            self._worked_out[key] = work_out()
+        return cast(T, self._worked_out[key])
+
+    @cached_property
+    def by_name(self) -> dict[str, Standing]:
+        return {standing.plate.name: standing for standing in self.plates}
 
     @cached_property
     def newest_day(self) -> float:
@@ -81,17 +94,11 @@ class Evidence:
         return max((math.floor(s.plate.clean.days[-1]) for s in self.plates), default=-math.inf)
 
     @cached_property
-    def misses(self) -> list[Miss]:
-        """Of the plates with enough readings under constant load, and no jump still in doubt."""
-        in_doubt = {finding.plate for finding in self.cleaned.findings if finding.blocks}
-        testable = [
-            (s.plate, None if isinstance(s.estimate, NoFit) else s.estimate)
-            for s in self.plates
-            if s.plate.load.state == "constant"
-            and len(s.plate.window) >= LEAST_READINGS
-            and not in_doubt & {"", s.plate.name}
-        ]
-        return find_misses(self.zone, testable)
+    def by_forecast(self) -> "Evidence":
+        """The second opinion, where a contract names another method."""
+        criteria = self.zone.criteria.model_copy(update={"judge_by": "forecast"})
+        zone = replace(self.zone, criteria=criteria)
+        return replace(self, zone=zone, plates=[replace(s, zone=zone) for s in self.plates])
 
 
 def standings(zone: Zone, analysis: Analysis) -> list[Standing]:

@@ -60,12 +60,23 @@ class Timeline:
 
         return judge(self._analysed(night)[1], night, was_ready)
 
+    def _evidence_on(self, day: float) -> Evidence:
+        return self._analysed(to_date(day))[1]
+
     def _analysed(self, night: date, analysis: Analysis | None = None) -> tuple[Analysis, Evidence]:
         changes = int(self.zone.changing_days.searchsorted(to_day(night), "right"))
         if changes not in self._known:
             analysis = analysis or analyse_zone(self.zone, night, METHODS)
-            recent = changes - 2 * HOLD_SURVEYS
+            days, criteria = self.zone.changing_days, self.zone.criteria
+            since_day = float(days[changes - 1]) if changes else to_day(night)
+            # Criteria that look back need the analyses of their own span kept too.
+            back_days = criteria.min_days_met or 0
+            back_days += criteria.prediction_change_days if criteria.max_prediction_change_mm else 0
+            recent = days.searchsorted(since_day - back_days) - 2 * HOLD_SURVEYS
             self._known = {key: value for key, value in self._known.items() if key >= recent}
             plates = standings(self.zone, analysis)
-            self._known[changes] = analysis, Evidence(self.zone, analysis.cleaned, plates)
+            self._known[changes] = (
+                analysis,
+                Evidence(self.zone, analysis.cleaned, plates, since_day, self._evidence_on),
+            )
         return self._known[changes]

@@ -104,6 +104,8 @@ def staged(file: Path, *, format: Format = "table") -> None:
         raise InputError(f"{file}: {failure.reason}. Check days and settlement_mm.") from None
     row = asdict(fit.row())
     del row["verdict_basis"]
+    if case.inclinometer:
+        row["inclinometer_immediate_mm"] = case.inclinometer.immediate_mm
     if extra := case.extra:
         effect = extra_surcharge(
             case.record,

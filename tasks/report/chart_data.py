@@ -8,6 +8,7 @@ import pyarrow.compute as pc
 
 from settlewatch.days import to_day
 from settlewatch.language import tr
+from settlewatch.prediction import METHODS
 from settlewatch.verdict.checks import CONSOLIDATION, SERVICE_RESIDUAL
 from settlewatch.verdict.wording import amount, criterion_name, limit_text
 from tasks.report.design_grids import design_grid, staged_grid
@@ -17,8 +18,8 @@ from tasks.report.night import STATUS_ORDER, Night
 from tasks.report.quality_grids import findings_grid, flag_reasons
 from tasks.report.results import Results
 from tasks.report.series import pack
+from tasks.report.trial_grids import horizons_grid, trials_grid
 from tasks.report.verdict_grids import (
-    METHODS,
     creep_note,
     method_title,
     outcome,
@@ -130,6 +131,8 @@ def _plate_grids(night: Night) -> dict[str, Grid]:
         "checks": _checks_grid(night.checks),
         "predictions": predictions.without(*fitting),
         "parameters": Grid(tr("Parameters"), parameters, fitted),
+        "horizons": horizons_grid(night.horizons),
+        "trials": trials_grid(night.trials),
         "design": design_grid(night.design),
         "staged": staged_grid(night.staged),
         "findings": findings_grid(night.findings),

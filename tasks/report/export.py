@@ -28,6 +28,7 @@ from tasks.report.overview import headline, origin, unread_warning
 from tasks.report.results import Results
 from tasks.report.sheet_charts import MOST_PLATE_CHARTS, draw_charts, plan_charts
 from tasks.report.sheets import MOST_ROWS, Book, write_text
+from tasks.report.trial_grids import horizons_grid, trials_grid
 
 # Streaming saves memory, but leaves charts blank in viewers that do not recalculate.
 _STREAM_FROM_READINGS = 50_000
@@ -85,6 +86,8 @@ def _figures(night: Night) -> list[Grid]:
         verdicts.methods_grid(night.plates if night.predictions else [], night.predictions),
         verdicts.predictions_grid(night.predictions),
         service_grid(night.service),
+        horizons_grid(night.horizons),
+        trials_grid(night.trials),
         design_grid(night.design),
         staged_grid(night.staged),
         riprap_grid(night.riprap),

@@ -25,6 +25,8 @@ class Night:
     design: list[Row]
     service: list[Row]
     riprap: list[Row]
+    horizons: list[Row]
+    trials: list[Row]
     findings: list[Row]
     notices: list[Row]
 
@@ -57,6 +59,8 @@ def night_rows(results: Results) -> Night:
         design=by_plate("design"),
         service=by_plate("service"),
         riprap=rows("riprap"),
+        horizons=by_plate("horizons"),
+        trials=by_plate("trials"),
         findings=rows("findings"),
         notices=rows("notices"),
     )

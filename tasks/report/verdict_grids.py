@@ -5,8 +5,10 @@ from collections.abc import Sequence
 from functools import cache, partial
 
 from settlewatch.language import tr
+from settlewatch.prediction import METHODS
 from settlewatch.verdict import checks as criterion
 from settlewatch.verdict.checks import Check
+from settlewatch.verdict.criteria import CRITERIA
 from settlewatch.verdict.gates import gate_name
 from settlewatch.verdict.wording import (
     amount,
@@ -18,7 +20,6 @@ from settlewatch.verdict.wording import (
 )
 from tasks.report.grid import Column, Grid, Row, capital, grouped
 
-METHODS = ("three_point", "hyperbolic", "asaoka", "forecast")
 _SYMBOLS = {
     "alpha_days_per_mm": ("α", "d/mm"),
     "beta_per_mm": ("β", "/mm"),
@@ -52,12 +53,7 @@ def status_title(status: str) -> str:
 
 
 def unit(name: str) -> str:
-    units = {criterion.PRELOAD: tr("days"), criterion.CONSOLIDATION: "%", criterion.RATE: "mm/d"}
-    return units.get(name, "mm")
-
-
-def digits(name: str) -> int:
-    return {criterion.PRELOAD: 0, criterion.RATE: 2}.get(name, 1)
+    return tr("days") if CRITERIA[name].unit == "days" else CRITERIA[name].unit
 
 
 def creep_note(checks: Sequence[Row], *before: str) -> str:
@@ -114,6 +110,7 @@ def criteria_grid(checks: Sequence[Row]) -> Grid:
     columns = [
         Column("zone", tr("Zone")),
         Column("criterion", tr("Criterion"), convert=criterion_name),
+        Column("clause", tr("Clause"), prose=True),
         Column("passed", tr("Result"), convert=outcome, verdict="passed"),
         Column("value", tr("Worst value"), align_right=True),
         Column("limit", tr("Limit")),
@@ -142,18 +139,19 @@ def checks_grid(checks: Sequence[Row]) -> Grid:
         check
         | {
             "value": None if check["value"] is None else cautious(name, check["value"]),
-            "bound": "≥" if name.startswith("min_") else "≤",
+            "bound": "≤" if name.startswith("max_") else "≥",
             "unit": unit(name),
         }
         for check in checks
         for name in [check["criterion"]]
     ]
+    decimals = max([2, *(CRITERIA[name].digits for name in grouped(checks, "criterion"))])
     columns = [
         *names(),
         Column("criterion", tr("Criterion"), convert=cache(criterion_name)),
-        Column("value", tr("Value"), 2),
+        Column("value", tr("Value"), decimals),
         Column("bound", tr("Must be"), align_right=True),
-        Column("limit", tr("Limit"), 2),
+        Column("limit", tr("Limit"), decimals),
         Column("unit", tr("Unit")),
         Column("passed", tr("Result"), convert=outcome, verdict="passed"),
         Column("method", tr("Method"), convert=cache(method_title)),
@@ -173,8 +171,8 @@ def plate_checks_grid(checks: Sequence[Row]) -> Grid:
     columns = [
         Column(
             name,
-            f"{criterion_name(name)} ({unit(name)})",
-            digits(name),
+            f"{criterion_name(name)} ({unit(name)})".removesuffix(" ()"),
+            CRITERIA[name].digits,
             partial(cautious, name),
             verdict=f"{name}_met",
         )

@@ -52,6 +52,8 @@ def chart_words() -> dict[str, str]:
         "load_ends": tr("Constant load ends"),
         "asaoka_plot": tr("Asaoka plot"),
         "hyperbolic_plot": tr("Hyperbolic straight-line plot"),
+        "knee_plot": tr("1/s against 1/t, whose knee suggests the start"),
+        "start": tr("Start"),
         "fitted_line": tr("Fitted line"),
         "equal_steps": tr("Settlement at equal steps"),
         "not_fitted": tr("Not fitted"),

@@ -9,6 +9,7 @@ import pyarrow as pa
 from schemas.tables import TABLES
 from settlewatch.curves import plate_curves
 from settlewatch.days import Floats, to_date, to_day
+from settlewatch.trials import horizon_rows, trial_rows
 from settlewatch.verdict import Assessment
 from settlewatch.verdict.extras import service_curves
 
@@ -18,6 +19,7 @@ Row = dict[str, Any]
 def detail_tables(assessments: Sequence[Assessment]) -> dict[str, pa.Table]:
     """`plates` (without positions), `lifts`, `findings`, `loads` and the curves."""
     by_rows = {"plates": _plates, "lifts": _lifts, "findings": _findings}
+    by_rows |= {"horizons": _horizons, "trials": _trials}
     by_series = {"loads": _loads, "curves": _curves, "service_curves": _service_curves}
     tables = {}
     for name, source in (by_rows | by_series).items():
@@ -76,6 +78,17 @@ def _lifts(assessment: Assessment) -> Iterator[Row]:
 def _findings(assessment: Assessment) -> Iterator[Row]:
     for finding in assessment.analysis.cleaned.findings:
         yield vars(finding) | {"plate": finding.plate or None, "date": to_date(finding.day)}
+
+
+def _horizons(assessment: Assessment) -> Iterator[Row]:
+    for plate, fits in assessment.analysis.by_plate():
+        for row in horizon_rows(fits, assessment.zone.criteria.horizons_days):
+            yield row | {"plate": plate.name}
+
+
+def _trials(assessment: Assessment) -> Iterator[Row]:
+    for standing in assessment.standings:
+        yield from (row | {"plate": standing.plate.name} for row in trial_rows(standing.plate))
 
 
 def _loads(assessment: Assessment) -> Iterator[Row]:

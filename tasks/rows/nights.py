@@ -68,6 +68,7 @@ def _survey_rows(assessment: Assessment) -> dict[str, list[Row]]:
 
 def _night_rows(assessment: Assessment) -> dict[str, list[Row]]:
     verdict, riprap = assessment.verdict, assessment.riprap
+    clauses = assessment.zone.criteria.clauses
     estimates = [standing.estimate for standing in assessment.standings]
     known = [e.consolidation_pct for e in estimates if not isinstance(e, NoFit)]
     zone = vars(verdict) | {
@@ -77,7 +78,10 @@ def _night_rows(assessment: Assessment) -> dict[str, list[Row]]:
     }
     return {
         "zones": [zone],
-        "checks": [dict(check._asdict(), passed=check.passed) for check in verdict.checks],
+        "checks": [
+            dict(check._asdict(), passed=check.passed, clause=clauses.get(check.criterion))
+            for check in verdict.checks
+        ],
         "gates": [
             {"gate": gate.name, "passed": gate.passed, "plate": gate.plate, "reason": gate.reason}
             for gate in verdict.gates

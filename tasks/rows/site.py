@@ -95,6 +95,5 @@ def _with_positions(site: Site, plates: pa.Table, night: date) -> pa.Table:
     rows = plates.to_pylist()
     for row in rows:
         row |= places.get(name_key(row["plate"]), {})
-        for entry in site.project.settings.plate_settings(row["plate"]):
-            row |= entry.model_dump(include={"x_m", "y_m"}, exclude_none=True)
+        row |= site.project.settings.position_of(row["plate"])
     return pa.Table.from_pylist(rows, plates.schema)

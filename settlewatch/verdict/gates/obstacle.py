@@ -24,7 +24,7 @@ def corrections_offered(
     offers = []
     for answer in answers:
         rise_mm = None if answer.rise_mm is None else round(answer.rise_mm, 1)
-        entry = {"zone": zone, "plate": plate or None, "date": to_date(day)}
+        entry: dict[str, Any] = {"zone": zone, "plate": plate or None, "date": to_date(day)}
         entry |= {"action": answer.action, "rise_mm": rise_mm}
         given = {key: value for key, value in entry.items() if value is not None}
         offers.append(Offer(answer.prompt, "corrections", given))

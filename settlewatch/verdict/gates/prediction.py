@@ -8,10 +8,9 @@ from settlewatch.days import to_date
 from settlewatch.departures import LEAST_READINGS, has_heaved
 from settlewatch.errors import NoFit
 from settlewatch.language import tr
-from settlewatch.verdict.checks import CONSOLIDATION
 from settlewatch.verdict.gates.obstacle import Obstacle, corrections_offered, of_finding, offering
 from settlewatch.verdict.gates.repairs import MOVEMENTS
-from settlewatch.verdict.misses import Miss
+from settlewatch.verdict.misses import Miss, find_misses
 from settlewatch.verdict.standing import Evidence, Standing
 
 # Fits that fail for these reasons only need more time.
@@ -28,12 +27,26 @@ def prediction_borne_out(evidence: Evidence, day: float) -> tuple[list[Obstacle]
         for f in evidence.cleaned.findings
         if f.blocks and f.kind in MOVEMENTS
     ]
-    obstacles += _missed(evidence.misses, evidence.zone.name)
+    obstacles += _missed(evidence.once("misses", lambda: _misses(evidence)), evidence.zone.name)
     obstacles += filter(None, (_untested(standing, evidence) for standing in evidence.plates))
     if not obstacles and (not evidence.plates or any(f.blocks for f in evidence.cleaned.findings)):
         message = tr("It cannot be tested until the other problems are put right.")
         obstacles.append(Obstacle("untested", None, message, blocks=False))
     return obstacles, tr("Each plate has kept to the curves that its earlier readings foretold.")
+
+
+def _misses(evidence: Evidence) -> list[Miss]:
+    """Of the plates with enough readings under constant load, and no jump still in doubt."""
+    in_doubt = {finding.plate for finding in evidence.cleaned.findings if finding.blocks}
+    return find_misses(
+        [
+            s
+            for s in evidence.plates
+            if s.plate.load.state == "constant"
+            and len(s.plate.window) >= LEAST_READINGS
+            and not in_doubt & {"", s.plate.name}
+        ]
+    )
 
 
 def _untested(standing: Standing, evidence: Evidence) -> Obstacle | None:
@@ -72,7 +85,8 @@ def _without_prediction(standing: Standing) -> str:
     if (
         window.settlement_mm.max() < _LEAST_SETTLEMENT_MM
         and window.days[-1] - window.days[0] >= _LEAST_WAIT_DAYS
-        and any(c.criterion == CONSOLIDATION and not c.passed for c in standing.checks)
+        and (limit_pct := standing.zone.criteria.min_consolidation_pct)
+        and not (standing.known and standing.known.consolidation_pct >= limit_pct)
     ):
         return tr(
             "Plate {plate} has settled only {settled:.0f} mm, and a degree of consolidation means "

@@ -78,3 +78,22 @@ function hyperbolicPlot(plate) {
   ];
   return chart(words.hyperbolic_plot, { x: { label: across }, panels: [{ label: up, height: 240, series }] });
 }
+
+// Guangdong's plot. t counts from the first reading, and the points are those under constant load.
+function kneePlot(plate) {
+  const fit = plate.lines.hyperbolic;
+  if (!fit) return null;
+  const readings = fittedReadings(plate, fit);
+  const all = readings
+    .filter((r) => r.date >= plate.constant_days[0] && r.date > readings[0].date && r.settlement_mm > 0)
+    .map((r) => ({ x: 1000 / (r.date - readings[0].date), y: 1000 / r.settlement_mm, day: r.date }));
+  if (all.length < 3) return null;
+  const tip = (p) => [dateText(p.day), `1/t: ${p.x.toPrecision(4)}`, `1/s: ${p.y.toPrecision(4)}`];
+  const start = all.filter((point) => point.day >= fit.days[0]).slice(0, 1);
+  const series = [
+    { name: words.readings, kind: "dots", points: all, tip },
+    { name: words.start, kind: "crosses", colour: PENS.hyperbolic.colour, points: start, tip },
+  ];
+  const panel = { label: "1 / s (10⁻³/mm)", height: 240, series };
+  return chart(words.knee_plot, { x: { label: "1 / t (10⁻³/d)" }, panels: [panel] });
+}

@@ -8,7 +8,7 @@ function platePage(plate) {
   const flagged = readings.filter((reading) => reading.flag);
   const series = settlementSeries(plate, zone, readings);
   const past = finalHistory(plate, zone);
-  const plots = [closeUp(plate, series, !past), past, asaokaPlot(plate), hyperbolicPlot(plate)];
+  const plots = [closeUp(plate, series, !past), past, asaokaPlot(plate), hyperbolicPlot(plate), kneePlot(plate)];
   const section = document.getElementById(`zone-${plate.zone}`);
   const badge = section.querySelector("h2 .badge");
   const title = `${words.plate} ${plate.name}${plate.retired ? ` (${words.retired})` : ""}`;
@@ -22,7 +22,7 @@ function platePage(plate) {
     plateGrid(plate, "checks"),
     plateGrid(plate, "predictions"),
     html("div", { class: "figures" }, plots),
-    ["parameters", "design", "staged", "findings"].map((name) => plateGrid(plate, name)),
+    ["parameters", "horizons", "trials", "design", "staged", "findings"].map((name) => plateGrid(plate, name)),
     flagged.length > 0 && [html("h3", {}, words.left_out_readings), readingsTable(flagged)],
     readings.length > 0 && allReadings(readings),
   );
