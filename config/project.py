@@ -25,7 +25,7 @@ from settlewatch.language import languages, tr
 from settlewatch.loading import LoadPlan
 from settlewatch.methods import Methods
 from settlewatch.names import name_key
-from settlewatch.settings import Number, Positive, Settings
+from settlewatch.settings import Date, Number, Positive, Settings
 from settlewatch.surveys.options import Levelling, SourceOptions
 
 Model = TypeVar("Model", bound=BaseModel)
@@ -74,11 +74,15 @@ class PlateSettings(Settings):
     Attributes:
         aliases: Other spellings of its name.
         continues: The plate that it replaces, whose record it carries on.
+        by, decided, note: Who joined the plates, when and why. They change no result.
     """
 
     name: Text
     aliases: Texts = ()
     continues: Text | None = None
+    by: str = ""
+    decided: Date | None = None
+    note: str = ""
     x_m: Number | None = None
     y_m: Number | None = None
     methods: Methods = Methods()

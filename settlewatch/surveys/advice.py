@@ -16,6 +16,7 @@ Value = str | date | list[str] | dict[str, str]
 ANY_DATE = date(2024, 3, 1)
 _EXAMPLES = ("date", "start_date", "columns")  # keys whose value only the user can know
 _as_flags = ContextVar("as_flags", default=False)
+_recorded = ContextVar[dict[str, "Advice"] | None]("recorded", default=None)
 
 
 class Advice:
@@ -37,7 +38,22 @@ class Advice:
                 setting=_either([f"{self.key} = {_toml(value)}" for value in values]),
                 files=f"files = {_toml(files)}",
             )
-        return f"{text} {tr('Change it to suit the file.')}" if self.key in _EXAMPLES else text
+        if self.key in _EXAMPLES:
+            text = f"{text} {tr('Change it to suit the file.')}"
+        if (recorded := _recorded.get()) is not None:
+            recorded[text] = self
+        return text
+
+
+@contextmanager
+def recording_advice() -> Iterator[dict[str, Advice]]:
+    """Gather the advice that messages give in this thread, each under its sentence."""
+    recorded: dict[str, Advice] = {}
+    token = _recorded.set(recorded)
+    try:
+        yield recorded
+    finally:
+        _recorded.reset(token)
 
 
 @contextmanager

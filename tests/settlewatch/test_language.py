@@ -3,6 +3,7 @@ from pathlib import Path
 from string import Formatter
 
 import pytest
+from jinja2 import Environment, nodes
 
 from settlewatch.language import catalogue, languages, speaking, tr
 
@@ -14,7 +15,14 @@ def english_texts():
     """The first argument of every `tr` call. `literal_eval` fails on one that is not a literal."""
     packages = "settlewatch", "settlewatch_app", "tasks", "flows", "config"
     files = [file for package in packages for file in (ROOT / package).rglob("*.py")]
-    return [
+    pages = [file for package in packages for file in (ROOT / package).rglob("*.html")]
+    in_pages = [
+        call.args[0].value
+        for file in sorted(pages)
+        for call in Environment().parse(file.read_text(encoding="utf-8")).find_all(nodes.Call)
+        if getattr(call.node, "name", "") == "tr"
+    ]
+    return in_pages + [
         ast.literal_eval(node.args[0])
         for file in sorted(files)
         for node in ast.walk(ast.parse(file.read_text(encoding="utf-8")))

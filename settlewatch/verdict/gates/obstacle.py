@@ -13,7 +13,7 @@ class Offer(NamedTuple):
     """An entry for project.toml that would answer an obstacle, and when to choose it."""
 
     prompt: str
-    table: Literal["corrections", "plates"]
+    table: Literal["corrections", "plates", "sources"]
     entry: dict[str, Any]
 
 
@@ -72,4 +72,4 @@ def offering(obstacle: Obstacle, *answers: Offer) -> Obstacle:
 def _toml(value: Any) -> str:
     if isinstance(value, list):
         return f"[{', '.join(map(_toml, value))}]"
-    return toml_text(value) if isinstance(value, str) else str(value)
+    return toml_text(value) if isinstance(value, str) else str(value).lower()

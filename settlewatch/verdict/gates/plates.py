@@ -6,7 +6,6 @@ from difflib import get_close_matches
 
 import numpy as np
 
-from settlewatch.cleaning.answers import toml_text
 from settlewatch.cleaning.messages import retire
 from settlewatch.language import tr
 from settlewatch.names import name_key
@@ -38,6 +37,10 @@ def _absent(evidence: Evidence, day: float) -> Iterator[Obstacle]:
             prefix = "missing" if absence.kind == "plate" else absence.kind
             plate = absence.name if absence.kind in ("plate", "name") else None
             offers = [_same_plate(absence.likely, absence.name)] if absence.kind == "name" else []
+            if absence.kind == "file":
+                entry = {"files": absence.name.removeprefix("surveys/"), "ignore": True}
+                prompt = tr("If it holds nothing of this site, add to project.toml:")
+                offers.append(Offer(prompt, "sources", entry))
             if plate:
                 offers += corrections_offered([retire()], evidence.zone.name, plate, day)
             yield offering(Obstacle(f"{prefix}:{key}", plate, _absence_message(absence)), *offers)
@@ -47,7 +50,7 @@ def _absence_message(absence: Absence) -> str:
     if absence.kind == "file":
         return tr(
             "{file} could not be read, and may hold readings of this zone. Mend it as its own "
-            "alert says, or pass it over with ignore = true under [[sources]].",
+            "alert says, or have it passed over.",
             file=absence.name,
         )
     if absence.kind == "gauge":
@@ -80,7 +83,7 @@ def _stale(evidence: Evidence, day: float) -> Iterator[Obstacle]:
             continue
         message = tr(
             "Plate {plate} has had no usable reading for more than {limit:g} days. Have it "
-            'levelled, or retire it with action = "retire" under [[corrections]].',
+            "levelled, or retire it.",
             plate=plate.name,
             limit=limit_days,
         )
@@ -108,10 +111,9 @@ def replacement_hint(plates: Sequence[Plate], name: str | None) -> str:
         earlier = [p for p in plates if p.retired and p.clean.days[-1] < plate.clean.days[0]]
         if old := _never_read_with(plate, earlier):
             return " " + tr(
-                "If {new} replaced {old}, give it continues = {quoted} under [[plates]].",
+                "If {new} replaced {old}, record that it continues that plate.",
                 new=plate.name,
                 old=old.name,
-                quoted=toml_text(old.name),
             )
     return ""
 
