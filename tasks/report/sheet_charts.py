@@ -9,12 +9,13 @@ import pandas as pd
 
 from settlewatch.days import Floats, to_days
 from settlewatch.language import tr
+from settlewatch.prediction import METHODS
 from settlewatch.text import printable
 from tasks.report.grid import grouped
 from tasks.report.night import Night
 from tasks.report.results import Results
 from tasks.report.sheets import MOST_ROWS, Book, Sheet, write_text
-from tasks.report.verdict_grids import METHODS, method_title
+from tasks.report.verdict_grids import method_title
 
 # Excel crawls with many charts, so beyond this only governing plates get one of their own.
 MOST_PLATE_CHARTS = 120
