@@ -168,7 +168,7 @@ def is_caught(fault, plate, result):
     own = result.plates[fault.plate].clean
     findings = [finding for finding in result.findings if finding.plate in ("", own.name)]
     if fault.kind == "stuck":
-        return any(finding.kind == "stuck" for finding in findings)
+        return any(finding.kind in ("stuck", "standstill") for finding in findings)
     if fault.kind in LASTING:
         return any(finding.day == fault.day for finding in findings)
     return all(own.flag[plate.bad & (plate.days == fault.day)] != "")

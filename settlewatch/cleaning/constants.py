@@ -154,9 +154,10 @@ LIFT_SETTLEMENT_MM, LIFT_FACTOR = 50.0, 4
 EXACT_MM, EXACT_SD, EXACT_ROUNDINGS = 3.0, 2, 3
 # The same on one that scatters, plus this many times what it has crept.
 SCATTERED_MM, SCATTERED_SD, CREEP_FACTOR = 12.0, 8, 4
-# Otherwise the neighbours must settle this many sd, steps of rounding, and this share of the
-# plate's settlement, by which the seasons alone may move it.
-MOVED_SD, MOVED_ROUNDINGS, SEASONAL_SHARE = 3, 2, 0.02
+# Otherwise the neighbours must settle this many sd, and steps of rounding.
+MOVED_SD, MOVED_ROUNDINGS = 3, 2
+# The seasons alone may move them this far, or by this share, so up to that a stop is only listed.
+SEASONAL_MM, SEASONAL_SHARE = 20.0, 0.02
 # The fit of a dead stop starts this long, and at least this many readings, before it.
 FITTED_DAYS, FITTED_READINGS = 120.0, 8
 # Of one survey's error with the last one's. The simulated range is 0.2 to 0.8.

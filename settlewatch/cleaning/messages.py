@@ -122,11 +122,22 @@ def stuck(plate: str, day: float, others_mm: float) -> Finding:
     return Finding("stuck", plate, day, message, blocks=True, answers=(retire(),))
 
 
+def standstill(plate: str, day: float, others_mm: float) -> Finding:
+    message = tr(
+        "Plate {plate} has stood still since {date}, while its neighbours settled {others:.0f} mm. "
+        "The seasons could do that, so its readings are still used.",
+        plate=plate,
+        date=to_date(day),
+        others=others_mm,
+    )
+    return Finding("standstill", plate, day, message)
+
+
 def unmatched(correction: Correction) -> Finding:
     plate = correction.plate or ""
     message = tr(
         "The correction for plate {plate} on {date} matches no reading. Check its plate and "
-        "date under [[corrections]] in project.toml.",
+        "date in project.toml.",
         plate=plate,
         date=correction.date,
     )

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from settlewatch.cleaning import messages
 from settlewatch.cleaning.constants import (
@@ -28,6 +29,7 @@ from settlewatch.cleaning.constants import (
     NOISE_CORRELATION,
     SCATTERED_MM,
     SCATTERED_SD,
+    SEASONAL_MM,
     SEASONAL_SHARE,
     STILL_SD,
     STOP_CHI_SQUARED,
@@ -95,29 +97,43 @@ class Neighbours:
 
 
 def set_aside_stuck(plate: WorkingPlate, record: Record, neighbours: Neighbours) -> bool:
-    """Flag a plate's last readings if it stands still where it should not."""
+    """Flag a plate's last readings if it stands still where it should not. True if it does.
+
+    A standstill that the seasons could explain is only listed, and left for the gates to weigh.
+    """
     load = plate.load
     # Only a load that is known to be on gives a plate cause to move.
     may_rest = load.end_day is not None or (load.state == "loading" and not load.lifts)
     if may_rest or len(record) < LEAST_STILL_READINGS or has_heaved(record, plate.noise_mm):
         return False
-    days = record.days
+    days, listed = record.days, []
     for stop, exactly in _stops(record.settlement_mm, plate.noise_mm):
         tail = plate.raw.days >= np.floor(days[stop]) + 1
         if len(days) - stop < LEAST_STILL_READINGS or plate.trusted[tail].any():
             continue
         others_mm = neighbours.median_mm(plate, days, stop)
         if _is_stuck(plate, record, stop, exactly, others_mm):
-            plate.flag[tail & (plate.flag == "")] = "stuck"
-            plate.findings.append(messages.stuck(plate.name, days[stop], others_mm[-1]))
-            return True
+            return _flag(plate, days[stop], tail, others_mm[-1])
+        least_mm = max(MOVED_SD * plate.noise_mm, MOVED_ROUNDINGS * plate.resolution_mm[-1])
+        if others_mm[-1] > least_mm and _stopped_short(plate, record, stop, others_mm):
+            seasonal_mm = max(SEASONAL_MM, SEASONAL_SHARE * record.settlement_mm[-1])
+            if others_mm[-1] > seasonal_mm or (exactly and plate.resolution_mm[-1] < 1):
+                return _flag(plate, days[stop], tail, others_mm[-1])
+            listed = [messages.standstill(plate.name, days[stop], others_mm[-1])]
+    plate.findings += listed
     return False
+
+
+def _flag(plate: WorkingPlate, day: float, tail: NDArray[np.bool_], others_mm: float) -> bool:
+    plate.flag[tail & (plate.flag == "")] = "stuck"
+    plate.findings.append(messages.stuck(plate.name, day, others_mm))
+    return True
 
 
 def _is_stuck(
     plate: WorkingPlate, record: Record, stop: int, exactly: bool, others_mm: Floats
 ) -> bool:
-    """Whether it stood still under new load, or stopped dead where its neighbours did not."""
+    """Whether it stood still under new load, or left its curve to repeat one value."""
     least_mm = _least_mm(plate, exactly, record.settlement_mm[stop:])
     if others_mm[-1] > max(LIFT_SETTLEMENT_MM, LIFT_FACTOR * least_mm) and _loaded_since(
         plate, record, stop
@@ -127,14 +143,8 @@ def _is_stuck(
     if exactly and plate.resolution_mm[-1] <= 1 and plate.load.start_day is not None:
         window = record.between(plate.load.start_day)
         noise_mm = np.interp(window.days, plate.days, plate.reading_noise_mm)
-        if any(not departure.sped_up for departure in find_departures(window, noise_mm)):
-            return True
-    clear_mm = max(
-        MOVED_SD * plate.noise_mm,
-        MOVED_ROUNDINGS * plate.resolution_mm[-1],
-        SEASONAL_SHARE * record.settlement_mm[-1],
-    )
-    return bool(others_mm[-1] > clear_mm) and _stopped_short(plate, record, stop, others_mm)
+        return any(not departure.sped_up for departure in find_departures(window, noise_mm))
+    return False
 
 
 def _stopped_short(plate: WorkingPlate, record: Record, stop: int, others_mm: Floats) -> bool:
