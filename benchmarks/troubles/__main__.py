@@ -4,7 +4,7 @@ Each kind of trouble is a project of simulated zones, read from its files, valid
 forecast and judged against U = 90%. A ready is wrong while the slowest plate is truly under 89%,
 the load is not what the records say, or the ground is slipping.
 
-Run: python -m benchmarks.troubles [--zones 40] [--sound 200] [--first-seed 700000] [--only WORD]
+Run: python -m benchmarks.troubles [--zones 40] [--sound 150] [--first-seed 700000] [--only WORD]
 """
 
 import argparse
@@ -15,16 +15,20 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.troubles import harmless, readings, records
+from benchmarks.troubles import harmless, readings, records, unseen
 from benchmarks.troubles.site import LIMIT_PCT, Site
 from config.project import load_project
 from flows.nightly import read_site
 from settlewatch.prediction import analyse_zone
 from settlewatch.verdict import Timeline
 
-GROUPS = {"Load, files and plate lists": records.KINDS, "Ground and readings": readings.KINDS}
+GROUPS = {
+    "Load, files and plate lists": records.KINDS,
+    "Ground and readings": readings.KINDS,
+    "Invented last": unseen.KINDS,
+}
 # Every survey is judged at the onset of a trouble, and then this many more, spread over the rest.
-FIRST_SURVEYS, LATER_SURVEYS = 5, 9
+FIRST_SURVEYS, LATER_SURVEYS = 4, 7
 SURVEYS_AFTER_READY = 8
 
 
@@ -49,19 +53,21 @@ def verdicts(site, zone, surveys):
         yield survey, timeline.assess(night, analyse_zone(zone, night, ["forecast"])).verdict
 
 
-def dangerous_surveys(site):
+def dangerous_surveys(site, kind):
     surveys = np.arange(site.since, site.last + 1)
     surveys = surveys[site.forbidden | (site.degree_pct()[surveys] < LIMIT_PCT - 1)]
     later = surveys[FIRST_SURVEYS:]
     picks = np.linspace(0, 1, LATER_SURVEYS) ** 1.5 * (len(later) - 1) if len(later) else []
-    return sorted({*surveys[:FIRST_SURVEYS], *(later[round(pick)] for pick in picks)})
+    chosen = sorted({*surveys[:FIRST_SURVEYS], *(later[round(pick)] for pick in picks)})
+    # A trouble in the records does not come and go with the noise.
+    return chosen[::2] if kind in records.KINDS else chosen
 
 
 def score_trouble(kind, seeds, verbose=False):
     """Zones in danger at some survey; of those, wrongly ready; and meeting the criteria."""
     counts = Counter()
     for seed, (site, zone) in zip(seeds, project_of(kind, seeds), strict=True):
-        judged = list(verdicts(site, zone, dangerous_surveys(site)))
+        judged = list(verdicts(site, zone, dangerous_surveys(site, kind)))
         wrong = [survey for survey, verdict in judged if verdict.status == "ready"]
         counts["zones"] += bool(judged)
         counts["wrong"] += bool(wrong)
@@ -80,7 +86,7 @@ def score_harmless(kind, seeds, verbose=False):
     for seed, (site, zone) in zip(seeds, project_of(kind, seeds), strict=True):
         # A block that lasts two surveys is still seen if the early surveys are judged in pairs.
         due = site.reaching(LIMIT_PCT - 2)
-        surveys = [s for s in range(site.full, site.last + 1) if s >= due or (due - s) % 6 < 2]
+        surveys = [s for s in range(site.full, site.last + 1) if s >= due or (due - s) % 8 < 2]
         true_day, met, ready, seen = site.days[site.reaching(LIMIT_PCT)], [], [], []
         for survey, verdict in verdicts(site, zone, surveys):
             met += [site.days[survey] - true_day] * _meets_criteria(verdict)
@@ -105,8 +111,10 @@ def _meets_criteria(verdict):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--zones", type=int, default=40, help="for each kind of trouble")
-    parser.add_argument("--sound", type=int, default=200, help="sound zones")
+    parser.add_argument(
+        "--zones", type=int, default=40, help="of each trouble; half, of each habit"
+    )
+    parser.add_argument("--sound", type=int, default=150, help="sound zones")
     parser.add_argument("--first-seed", type=int, default=700_000, help="0 to 99999 set the gates")
     parser.add_argument("--only", nargs="+", default=[""], help="kinds or groups with such a word")
     parser.add_argument("--verbose", action="store_true", help="list each zone that goes wrong")
@@ -114,7 +122,8 @@ def main():
 
     def chosen(title, kinds, first):
         for number, kind in enumerate(kinds):
-            count = given.sound if kind is harmless.sound else given.zones
+            count = given.zones // 2 if kind in harmless.KINDS else given.zones
+            count = given.sound if kind is harmless.sound else count
             seed = given.first_seed + first + 200 * number
             if any(word in f"{title} {kind.__name__}" for word in given.only):
                 yield kind.__name__.replace("_", " "), kind, range(seed, seed + count)

@@ -27,7 +27,7 @@ def slowed(site, at, factor, plates=slice(None)):
     site.true_mm[plates] = [np.interp(days, site.days, mm) for mm in site.true_mm[plates]]
 
 
-def _from(table, site, survey):
+def from_survey(table, site, survey):
     return table["date"] >= pd.Timestamp(site.date(site.days[survey]))
 
 
@@ -89,7 +89,9 @@ def top_up_unrecorded(site):
 def centimetres_under_a_millimetre_heading(site):
     at = too_soon(site)
     site.edits.append(
-        lambda t: t.assign(settlement_mm=t["settlement_mm"] / np.where(_from(t, site, at), 10, 1))
+        lambda t: t.assign(
+            settlement_mm=t["settlement_mm"] / np.where(from_survey(t, site, at), 10, 1)
+        )
     )
 
 
@@ -98,7 +100,7 @@ def no_data_code(site):
     code = float(site.rng.choice([-9999, 9999, -999, 0, -99.9]))
 
     def coded(table):
-        lost = _from(table, site, at) & (table["plate"] == name)
+        lost = from_survey(table, site, at) & (table["plate"] == name)
         return table.assign(settlement_mm=table["settlement_mm"].mask(lost, code))
 
     site.edits.append(coded)
@@ -109,7 +111,9 @@ def year_mistyped(site):
     site.since = max(first, site.full)
 
     def mistyped(table):
-        wrong = _from(table, site, first) & ~_from(table, site, first + site.between(1, 3))
+        wrong = from_survey(table, site, first) & ~from_survey(
+            table, site, first + site.between(1, 3)
+        )
         return table.assign(date=table["date"].mask(wrong, table["date"] - pd.DateOffset(years=1)))
 
     site.edits += [mistyped, as_levels]
