@@ -25,6 +25,7 @@ from settlewatch.language import languages, tr
 from settlewatch.loading import LoadPlan
 from settlewatch.methods import Methods
 from settlewatch.names import name_key
+from settlewatch.piezometers.settings import PiezometerSettings
 from settlewatch.settings import Date, Number, Positive, Settings
 from settlewatch.surveys.options import Levelling, SourceOptions
 
@@ -61,6 +62,7 @@ class ZoneSettings(LoadPlan):
     name: Text
     plates: Annotated[Texts, Field(min_length=1)]
     gauges: Texts = ()
+    piezometers: Texts = ()
     criteria: Criteria = Criteria()
     methods: Methods = Methods()
     design: ConsolidationDesign | None = None
@@ -131,6 +133,7 @@ class ProjectSettings(Settings):
     methods: Methods = Methods()
     zones: Annotated[tuple[ZoneSettings, ...], Field(min_length=1)]
     plates: tuple[PlateSettings, ...] = ()
+    piezometers: tuple[PiezometerSettings, ...] = ()
     sources: tuple[Source, ...] = ()
     levelling: Levelling = Levelling()
     corrections: tuple[Correction, ...] = ()
@@ -172,6 +175,61 @@ class ProjectSettings(Settings):
                         "give one, or move the criterion under [zones.criteria] of the zones "
                         "that do",
                         number=number,
+                    )
+                )
+        return self
+
+    @model_validator(mode="after")
+    def _pore_criteria_have_piezometers(self) -> Self:
+        anywhere = any(zone.piezometers for zone in self.zones)
+        for number, zone in enumerate(self.zones, 1):
+            if zone.riprap and zone.piezometers:
+                raise ValueError(
+                    tr("zones[{number}].piezometers are for clay, not a riprap bed", number=number)
+                )
+            # The site's limit on the ratio only watches, so it may pass over a zone with none.
+            watching = zone.criteria if anywhere else self.criteria_of(zone)
+            limits = {
+                "min_pore_consolidation_pct": self.criteria_of(zone).min_pore_consolidation_pct,
+                "max_pore_pressure_ratio": watching.max_pore_pressure_ratio,
+            }
+            for key, limit in limits.items():
+                if limit and not (zone.piezometers or zone.riprap):
+                    raise ValueError(
+                        tr(
+                            "criteria.{key} needs zones[{number}].piezometers; give them, or move "
+                            "the criterion under [zones.criteria] of the zones that have some",
+                            key=key,
+                            number=number,
+                        )
+                    )
+        return self
+
+    @model_validator(mode="after")
+    def _piezometers_are_in_zones(self) -> Self:
+        standpipes = tuple(entry.standpipe for entry in self.piezometers if entry.standpipe)
+        for number, entry in enumerate(self.piezometers, 1):
+            name = entry.name
+            zones = [
+                zone
+                for zone in self.zones
+                if plate_matches(name, zone.piezometers) or (is_pattern(name) and zone.piezometers)
+            ]
+            if not zones and not plate_matches(name, standpipes):
+                raise ValueError(
+                    tr(
+                        'piezometers[{number}].name: "{name}" is in no zone\'s piezometers',
+                        number=number,
+                        name=name,
+                    )
+                )
+            plates = tuple(pattern for zone in zones for pattern in zone.plates)
+            if entry.plate and (is_pattern(entry.plate) or not plate_matches(entry.plate, plates)):
+                raise ValueError(
+                    tr(
+                        'piezometers[{number}].plate: "{name}" is not a plate of its zone',
+                        number=number,
+                        name=entry.plate,
                     )
                 )
         return self
@@ -237,6 +295,11 @@ class ProjectSettings(Settings):
         entries = self.plate_settings(plate)
         given = (e.model_dump(include={"x_m", "y_m"}, exclude_none=True) for e in entries)
         return {key: value for place in given for key, value in place.items()}
+
+    def piezometer_settings(self, name: str) -> PiezometerSettings:
+        """Later entries override earlier ones."""
+        own = (entry for entry in self.piezometers if plate_matches(name, (entry.name,)))
+        return _overlay(PiezometerSettings(name=name), [*own, PiezometerSettings(name=name)])
 
     def methods_of(self, zone: ZoneSettings, plate: str) -> Methods:
         """The project's settings, under the zone's, under the plate's."""

@@ -63,6 +63,18 @@ CALCULATIONS = {
         movement_low_mm=number("The least that was predicted"),
         movement_high_mm=number("The most"),
     ),
+    "piezometers": nightly(
+        "[piezometer](piezometers.md) in use",
+        piezometer=text("Its name"),
+        excess_kpa=number("Its pressure above that at the end of consolidation, with corrections"),
+        consolidation_pct=number("U at its tip"),
+        load_kpa=number("Fill and vacuum together"),
+        depth_m=number("The depth of its tip"),
+        plate=text("The plate above it"),
+        data_date=date("The date of its newest reading"),
+        status=text("`ok`, or [why it is in doubt](piezometers.md#failed-instruments)"),
+        reason=text("What was seen"),
+    ),
     "riprap": nightly(
         "stage of a [riprap bed](design.md#riprap-beds)",
         stage=text("Its name"),

@@ -70,6 +70,18 @@ LATEST = {
         settlement_mm=number("The curve's value"),
         **_BAND,
     ),
+    "pore_pressures": whole(
+        "[piezometer](piezometers.md) and day",
+        zone=ZONE,
+        piezometer=text("Its name"),
+        date=time("The day"),
+        read_kpa=number("The day's median. A water level is given at 9.81 kPa a metre"),
+        excess_kpa=number("The excess pressure, with corrections"),
+        load_kpa=number("Fill and vacuum together"),
+        file=_FILE,
+        sheet=_SHEET,
+        row=count("The row of the day's first reading"),
+    ),
     "horizons": whole(
         "plate, method and [horizon](methods.md#the-residual-over-time)",
         zone=ZONE,

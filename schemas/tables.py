@@ -13,6 +13,7 @@ from schemas.verdicts import VERDICTS
 __all__ = ["COUNT", "EXPECTATIONS", "FORMAT", "FORMAT_KEY", "NUMBER", "TABLES", "TEXT", "Tables"]
 
 EXPECTATIONS = "expectations/readings.json"
+PIEZOMETER_EXPECTATIONS = "expectations/piezometers.json"
 TABLES = VERDICTS | CALCULATIONS | LATEST | LOGS
 
 Tables = dict[str, pa.Table]

@@ -20,7 +20,7 @@ VERDICTS = {
     ),
     "checks": nightly(
         "plate and criterion",
-        plate=PLATE,
+        plate=text("The plate, or `Piezometers` for the zone's U by pore pressure"),
         criterion=text("Its key in project.toml"),
         value=number("In the key's unit. Null where unknown"),
         limit=number("The limit, eased on a held night"),
@@ -34,7 +34,7 @@ VERDICTS = {
         "[gate](gates.md), except in a riprap zone",
         gate=text("Its name"),
         passed=yes_no("Whether it passes"),
-        plate=text("The first plate that holds it"),
+        plate=text("The first plate, or the piezometer, that holds it"),
         reason=text("The evidence, or what to do"),
     ),
     "predictions": nightly(

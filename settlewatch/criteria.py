@@ -30,7 +30,10 @@ class Criteria(Settings):
     max_prediction_change_mm: Positive | None = None
     prediction_change_days: Annotated[Positive, Field(ge=1, le=3650)] = 30.0
     max_differential_pct: Positive | None = None
+    min_pore_consolidation_pct: Annotated[Positive, Field(gt=1, le=100)] | None = None
     max_fill_rate_mm_per_day: Positive | None = None
+    # At most 2, so that 60 is not taken for 60%.
+    max_pore_pressure_ratio: Annotated[Positive, Field(le=2)] | None = None
     max_reading_age_days: Positive = 14.0
     judge_by: JudgeBy = "forecast"
     hold_ready: bool = True

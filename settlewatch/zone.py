@@ -21,6 +21,7 @@ from settlewatch.loading import LoadPlan, load_history
 from settlewatch.loading.history import NO_LOAD, LoadHistory, LoadReadings
 from settlewatch.methods import Methods
 from settlewatch.names import name_key
+from settlewatch.piezometers.settings import Piezometer
 from settlewatch.record import Record
 
 
@@ -69,6 +70,7 @@ class Zone:
         load: Read for the zone as a whole, such as the median of its vacuum gauges.
         positions_m: By plate key. Given only where a criterion needs them.
         joined_names: (other name, plate) for the spellings and replaced plates that were joined.
+        piezometers: None unless the project file gives the zone some.
     """
 
     name: str
@@ -83,6 +85,7 @@ class Zone:
     riprap: RiprapDesign | None = None
     positions_m: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     creep: CreepSettings | None = None
+    piezometers: tuple[Piezometer, ...] | None = None
 
     @cached_property
     def creep_prior(self) -> CreepPrior:
@@ -99,7 +102,11 @@ class Zone:
     def changing_days(self) -> Floats:
         """The days on which a reading or a dated setting can change the analysis."""
         dates = [*self.plan.dates(), *(correction.date for correction in self.corrections)]
-        return np.union1d(self.survey_days, [to_day(when) for when in dates])
+        days = [to_day(when) for when in dates]
+        if self.criteria.min_days_met and self.criteria.min_pore_consolidation_pct:
+            # The hold is counted from the day on which the piezometers met their limit.
+            days += [day for piezometer in self.piezometers or () for day in piezometer.days]
+        return np.union1d(self.survey_days, days)
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,7 @@ from settlewatch.names import name_key, tidy_name
 from settlewatch.spellings import Series
 from settlewatch.surveys.files import without_copy_mark
 from settlewatch.zone import Absence
+from tasks.piezometer_names import claimed_patterns
 from tasks.validate import Validated
 
 
@@ -22,7 +23,7 @@ def absences(
     settings: ProjectSettings, surveys: Validated, read_days: Mapping[str, Floats]
 ) -> list[list[Absence]]:
     """For each zone. `read_days` holds the days on which each plate was read, by its key."""
-    search = _Search(settings, surveys, Series(read_days))
+    search = _Search(settings, surveys, read_days)
     found: list[list[Absence]] = [[] for _ in settings.zones]
     for zones, absence in (
         *search.unread_plates(read_days),
@@ -37,11 +38,18 @@ def absences(
 class _Search:
     """Each method yields (numbers of zones, what they lack)."""
 
-    def __init__(self, settings: ProjectSettings, surveys: Validated, series: Series) -> None:
-        self.settings, self.surveys, self.series = settings, surveys, series
+    def __init__(
+        self, settings: ProjectSettings, surveys: Validated, plates: Mapping[str, Floats]
+    ) -> None:
+        self.settings, self.surveys, self.series = settings, surveys, Series(plates)
         self.patterns = [surveys.names.plates_of(zone) for zone in settings.zones]
         # "*" would take any stray word for a plate.
         self.telling = [tuple(p for p in own if p.strip("*?")) for own in self.patterns]
+        self.rejects = surveys.rejects[~surveys.rejects["of_piezometer"]]
+        # A pattern that fits a plate as well cannot tell that a name is no plate's.
+        claimed = claimed_patterns(settings)
+        fits_plates = matching_keys(plates, [(p,) for p in claimed]) if claimed else []
+        self.piezometers = tuple(p for p, own in zip(claimed, fits_plates, strict=True) if not own)
 
     def unread_plates(self, read: Mapping[str, Floats]) -> Iterator[tuple[list[int], Absence]]:
         """Plates that project.toml or any file names, whether or not they have been read."""
@@ -66,11 +74,14 @@ class _Search:
         given = [name for zone in self.settings.zones for name in zone.plates]
         given += [entry.name for entry in self.settings.plates]
         yield from ((-math.inf, name, True) for name in given if not is_pattern(name))
+        yield from (one for one in self._in_files() if not plate_matches(one[1], self.piezometers))
+
+    def _in_files(self) -> Iterator[tuple[float, str, bool]]:
         for entry in self.surveys.ingested.listed:
             yield to_day(entry["date"]) if entry["date"] else -math.inf, entry["plate"], True
         for key, date in self.surveys.positions.groupby("key")["date"].min().items():
             yield -math.inf if pd.isna(date) else to_day(date), str(key), False
-        rejects = self.surveys.rejects.sort_values("date", kind="stable")
+        rejects = self.rejects.sort_values("date", kind="stable")
         for row in rejects.drop_duplicates(["sheet", "plate", "check"]).to_dict("records"):
             if row["check"] == "range":
                 yield to_day(row["date"]), row["plate"], True
@@ -93,6 +104,7 @@ class _Search:
                 *filter(None, [source.plate, source.zone]),
             ]
             seen = [self.surveys.names.name_of(name) for name in seen]
+            seen = [name for name in seen if not plate_matches(name, self.piezometers)]
             likely = [spelling for name in seen for spelling in self.series.respelt(name)]
             own = [
                 (z.name, *z.gauges, *t)
@@ -103,7 +115,7 @@ class _Search:
 
     def stray_names(self, read: Mapping[str, Floats]) -> Iterator[tuple[list[int], Absence]]:
         """Names in no zone that nearly match one of its plates, or one of its gauges."""
-        rejects = self.surveys.rejects
+        rejects = self.rejects
         gauges = Series(
             n for z in self.settings.zones for n in (z.name, *z.gauges) if not is_pattern(n)
         )

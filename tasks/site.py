@@ -14,6 +14,7 @@ from settlewatch.cleaning import Correction
 from settlewatch.names import name_key
 from settlewatch.zone import Zone
 from tasks.absences import absences
+from tasks.piezometers import zone_piezometers
 from tasks.step import log_counts, step
 from tasks.validate import Validated
 
@@ -46,6 +47,7 @@ def site_of(project: Project, surveys: Validated, today: date) -> Site:
     keys = matching_keys(plates, patterns)
     absent = absences(settings, surveys, {key: p.raw.days for key, (p, _) in plates.items()})
     corrections = _share_out(names.corrections(settings), settings, patterns, set(chain(*keys)))
+    piezometers = zone_piezometers(settings, surveys.piezometers.rows, names)
     zones = []
     for number, (zone, own) in enumerate(zip(settings.zones, keys, strict=True)):
         members = tuple(replace(plates[k][0], methods=settings.methods_of(zone, k)) for k in own)
@@ -64,6 +66,7 @@ def site_of(project: Project, surveys: Validated, today: date) -> Site:
                 riprap=zone.riprap,
                 positions_m=_positions_m(own, settings, zone, surveys.positions),
                 creep=zone.creep,
+                piezometers=piezometers[number] if zone.piezometers else None,
             )
         )
     log_counts(zones=len(zones), plates=len(plates))

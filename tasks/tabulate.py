@@ -6,10 +6,10 @@ from datetime import date
 from typing import Self
 
 from config.project import Project
-from schemas.tables import EXPECTATIONS, Tables
+from schemas.tables import EXPECTATIONS, PIEZOMETER_EXPECTATIONS, Tables
 from settlewatch.assemble import is_reading
 from tasks.assess import joined
-from tasks.ingest import LAST_READ, last_read_bytes
+from tasks.ingest import LAST_READ, LAST_READ_PIEZOMETERS, last_read_bytes
 from tasks.rows.site import with_site_tables
 from tasks.site import Site
 from tasks.step import log_counts, step
@@ -56,5 +56,8 @@ def tabulate(site: Site, parts: Sequence[Tables], night: date) -> Tabulated:
         EXPECTATIONS: site.surveys.expectations,
         LAST_READ: last_read_bytes(site.surveys.ingested.rows),
     }
+    if report := site.surveys.piezometers.expectations:
+        files[PIEZOMETER_EXPECTATIONS] = report
+        files[LAST_READ_PIEZOMETERS] = last_read_bytes(site.surveys.ingested.piezometers)
     log_counts(**{name: len(table) for name, table in tables.items()})
     return Tabulated(Inputs.of(site), night, tables, files)

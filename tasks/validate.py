@@ -1,7 +1,6 @@
-"""Validate: run the Great Expectations suite, and set the failing rows aside."""
+"""Validate: run the Great Expectations suites, and set the failing rows aside."""
 
 import json
-import logging
 from dataclasses import dataclass
 from datetime import date
 from itertools import chain
@@ -14,12 +13,12 @@ from config.patterns import matching_keys
 from config.project import Project, ProjectSettings
 from settlewatch.assemble import LOADS, is_reading, without_repeats
 from settlewatch.days import to_day, to_days
-from settlewatch.language import speaking, tr
+from settlewatch.language import speaking
+from tasks.expectations import REJECT_COLUMNS, failures, rejects_of, run_suite
 from tasks.ingest import Ingested
+from tasks.piezometers import CheckedPiezometers, check_piezometers
 from tasks.plate_names import PlateNames, join_names
 from tasks.step import log_counts, step
-
-_REJECT_COLUMNS = ["file", "sheet", "row", "plate", "check", "reason", "date"]
 
 
 @dataclass(frozen=True)
@@ -37,6 +36,7 @@ class Validated:
     positions: pd.DataFrame
     rejects: pd.DataFrame
     expectations: bytes
+    piezometers: CheckedPiezometers
 
     def rejects_on(self, night: date, today: date) -> pd.DataFrame:
         """The rejects that a night knows of: not those of rows read after it."""
@@ -56,15 +56,18 @@ def validate(ingested: Ingested, project: Project, today: date) -> Validated:
     plates = [names.plates_of(zone) for zone in project.settings.zones]
     results = _run_suite(rows, plates, today)
     failed = np.zeros(len(rows), dtype=bool)
-    rejects = [pd.DataFrame(ingested.rejects, columns=_REJECT_COLUMNS)]
+    rejects = [pd.DataFrame(ingested.rejects, columns=REJECT_COLUMNS)]
     with speaking(project.settings.language):
-        for check, column, positions_failed in _failures(results):
+        for check, column, positions_failed in failures(results):
             fresh = positions_failed[~failed[positions_failed]]
             failed[fresh] = True
-            rejects.append(_rejects(rows.iloc[fresh], check, column))
+            rejects.append(rejects_of(rows.iloc[fresh], check, column))
         astray = ~failed & _astray_loads(rows, project.settings, plates)
-        rejects.append(_rejects(rows[astray], "unknown_gauge", "plate"))
-    all_rejects = pd.concat(rejects, ignore_index=True).astype({"date": "datetime64[us]"})
+        rejects.append(rejects_of(rows[astray], "unknown_gauge", "plate"))
+        piezometers = check_piezometers(ingested.piezometers, project.settings, today)
+    all_rejects = pd.concat([*rejects, *piezometers.rejects], ignore_index=True)
+    all_rejects = all_rejects.astype({"date": "datetime64[us]"})
+    all_rejects["of_piezometer"] = all_rejects["of_piezometer"].eq(True)
     log_counts(rows=len(rows), rejected=(failed | astray).sum())
     return Validated(
         ingested,
@@ -73,6 +76,7 @@ def validate(ingested: Ingested, project: Project, today: date) -> Validated:
         positions,
         all_rejects.sort_values(["file", "row"], na_position="first", kind="stable"),
         json.dumps(results, indent=1, ensure_ascii=False).encode(),
+        piezometers,
     )
 
 
@@ -82,47 +86,15 @@ def _only(rows: pd.DataFrame, wanted: np.ndarray) -> pd.DataFrame:
 
 
 def _run_suite(rows: pd.DataFrame, plates: list[tuple[str, ...]], today: date) -> dict[str, Any]:
-    # Great Expectations takes seconds to import, and worker processes never need it.
-    import great_expectations as gx
-    from great_expectations.data_context.types.base import ProgressBarsConfig
+    from schemas.suites import AGE, RANGES, readings_suite  # late, as in `run_suite`
 
-    from schemas.suites import AGE, RANGES, readings_suite
-
-    known = _claimed(rows, plates)
     frame = rows[["date", *RANGES]].assign(plate=rows["key"].astype("str").where(is_reading(rows)))
     frame[AGE] = to_day(today) - np.floor(to_days(frame["date"]))
-    # This logger sets itself to INFO, and would tell the engineer about a temporary folder.
-    logging.getLogger(ProgressBarsConfig.__module__).setLevel(logging.WARNING)
-    context = gx.get_context(mode="ephemeral")
-    context.variables.progress_bars = ProgressBarsConfig(globally=False)
-    asset = context.data_sources.add_pandas("surveys").add_dataframe_asset("readings")
-    batch = asset.add_batch_definition_whole_dataframe("all").get_batch({"dataframe": frame})
-    result_format = {"result_format": "COMPLETE", "return_unexpected_index_query": False}
-    result = batch.validate(readings_suite(known, today), result_format=result_format)
-    # Great Expectations keeps its last context for good, and through this source every row.
-    context.data_sources.delete("surveys")
-    return dict(result.to_json_dict())
+    return run_suite(frame, readings_suite(_claimed(rows, plates), today))
 
 
 def _claimed(rows: pd.DataFrame, groups: list[tuple[str, ...]]) -> set[str]:
     return set(chain(*matching_keys(rows["key"].cat.categories, groups))) - {""}
-
-
-def _failures(results: dict[str, Any]) -> list[tuple[str, str, np.ndarray]]:
-    """(check, column, rows) for each failed rule. The long lists are taken out of `results`."""
-    failures = []
-    for entry in results["results"]:
-        config, result = entry["expectation_config"], entry["result"]
-        check, positions = config["meta"]["check"], result.pop("unexpected_index_list", None)
-        result.pop("unexpected_list", None)
-        if entry["success"] or check == "duplicate":
-            continue
-        if not positions:
-            # The readers promise these columns and types, so no file can be at fault.
-            raise RuntimeError(f"The {check} expectation failed as a whole: {entry}")
-        column = "date" if check in ("future", "too_old") else config["kwargs"]["column"]
-        failures.append((check, column, np.array(positions, dtype=int)))
-    return sorted(failures, key=lambda failure: (failure[0] != "unknown_plate", failure[:2]))
 
 
 def _astray_loads(
@@ -133,37 +105,3 @@ def _astray_loads(
         return np.zeros(len(rows), dtype=bool)
     claimed = _claimed(rows, [*plates, *((zone.name, *zone.gauges) for zone in settings.zones)])
     return (~is_reading(rows) & ~rows["key"].isin(claimed)).to_numpy()
-
-
-def _rejects(rows: pd.DataFrame, check: str, column: str) -> pd.DataFrame:
-    reasons = [_reason(check, column, value) for value in rows[column]]
-    return rows.assign(check=check, reason=reasons)[_REJECT_COLUMNS]
-
-
-def _reason(check: str, column: str, value: Any) -> str:
-    if check == "future":
-        return tr(
-            "The date {date} is in the future. Correct it, or set date_order.", date=value.date()
-        )
-    if check == "too_old":
-        return tr("The date {date} is too long ago to be right. Correct it.", date=value.date())
-    if check == "range":
-        return tr(
-            "{column} = {value:g} is outside the plausible range. Correct it, check the unit, or "
-            "leave the cell blank if this is a code for no reading.",
-            column=column,
-            value=value,
-        )
-    if check == "unknown_plate":
-        return tr(
-            'Unknown plate "{plate}": it is in no zone. Correct the name, or add it to a '
-            "zone's plates in project.toml.",
-            plate=value,
-        )
-    if check == "unknown_gauge":
-        return tr(
-            'The load record "{name}" belongs to no zone. Add it to a zone\'s gauges, or set '
-            "zone under [[sources]] in project.toml.",
-            name=value,
-        )
-    return tr("The row has no date. Add one.")

@@ -28,6 +28,7 @@ def example_files(today: date) -> dict[str, bytes]:
         "project.toml": project.encode(),
         "surveys/A5/settlement.xlsx": _a5(today, noise),
         "surveys/A5/vacuum.csv": _a5_vacuum(today, noise),
+        "surveys/A5/piezometers.dat": _a5_piezometers(today, np.random.default_rng(5)),
         "surveys/B2/levels.csv": b2,
         "surveys/B2/levels (1).csv": b2,
         "surveys/C1/沉降观测.csv": _c1(today, noise),
@@ -62,6 +63,35 @@ def _a5_vacuum(today: date, noise: np.random.Generator) -> bytes:
         for day, kpa in zip(days, gauges_kpa.round(1).tolist(), strict=True)
     ]
     return _csv([["Date", *(f"VG-{number} (kPa)" for number in (1, 2, 3))], *rows])
+
+
+def _a5_piezometers(today: date, noise: np.random.Generator) -> bytes:
+    """A logger's table: four tips under plate A5-6, which sink with it and feel the tide."""
+    days = np.arange(-178.0, 0, 0.25)
+    lifts = [(-176, -166, 0.85), (-166, -160, 0.15)]
+    sunk_m = _surveyed(days, lifts, 1560, 0.03, noise) / 1000
+    water_kpa = np.interp(days, [-166, -160], [0, 0.15 * 102])
+    tide_kpa = 0.8 * np.sin(2 * np.pi * days / 0.5175)
+    tips = []
+    for depth_m, share, beta in [
+        (2, 0.9, 0.032),
+        (6, 0.6, 0.024),
+        (10, 0.35, 0.019),
+        (14, 0.1, 0.013),
+    ]:
+        drained_kpa = 102 * _degree(days, lifts, beta, immediate=0)
+        rest_kpa = 9.81 * (depth_m + share * sunk_m) + tide_kpa + noise.normal(0, 0.4, len(days))
+        tips.append((rest_kpa + water_kpa - drained_kpa).round(2))
+    midnight = datetime.combine(today, datetime.min.time())
+    rows: list[list[Cell]] = [
+        ["TOA5", "SIMULATED DATA"],
+        ["TIMESTAMP", "RECORD", *(f"PZ{number}_Avg" for number in range(1, 5))],
+        ["TS", "RN", *["kPa"] * 4],
+        ["", "", *["Avg"] * 4],
+    ]
+    for number, (day, *kpa) in enumerate(zip(days, *tips, strict=True)):
+        rows.append([f'"{midnight + timedelta(days=day)}"', number, *kpa])
+    return _csv(rows)
 
 
 def _b2(today: date, noise: np.random.Generator) -> bytes:
@@ -99,13 +129,18 @@ def _surveyed(
     days: Floats, lifts: Lifts, final_mm: float, beta_per_day: float, noise: np.random.Generator
 ) -> Floats:
     """Radial consolidation under ramped loads, 8% of it immediate, read to about 1 mm."""
+    settled_mm = final_mm * _degree(days, lifts, beta_per_day, immediate=0.08)
+    settled_mm += noise.normal(0, 1.0, len(days))
+    return np.asarray((settled_mm - settled_mm[0]).round(1))
+
+
+def _degree(days: Floats, lifts: Lifts, beta_per_day: float, immediate: float) -> Floats:
     degree = np.zeros(len(days))
     for first, last, share in lifts:
         elapsed = days[:, None] - np.linspace(first, last, 40)
-        response = np.where(elapsed > 0, 1 - 0.92 * np.exp(-beta_per_day * np.abs(elapsed)), 0)
-        degree += share * response.mean(axis=1)
-    settled_mm = final_mm * degree + noise.normal(0, 1.0, len(days))
-    return np.asarray((settled_mm - settled_mm[0]).round(1))
+        to_come = (1 - immediate) * np.exp(-beta_per_day * np.abs(elapsed))
+        degree += share * np.where(elapsed > 0, 1 - to_come, 0).mean(axis=1)
+    return degree
 
 
 def _fill_m(days: Floats, lifts: Lifts, full_m: float) -> Floats:

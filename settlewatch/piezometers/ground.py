@@ -11,18 +11,16 @@ from settlewatch.loading.vacuum import vacuum_history
 from settlewatch.names import name_key
 from settlewatch.piezometers.pressure import Loading
 from settlewatch.piezometers.profile import Profile, read_tip
-from settlewatch.piezometers.settings import Piezometer, PiezometerSettings
+from settlewatch.piezometers.settings import PiezometerSettings
 from settlewatch.zone import CleanedZone, Plate, Zone
 
 # A stage and the gauges give one vacuum this far apart, in days and as a share of it.
 _SAME_DAYS, _SAME_SHARE = 10.0, 0.25
 
 
-def zone_profile(
-    piezometers: Sequence[Piezometer], zone: Zone, cleaned: CleanedZone, day: float
-) -> Profile:
+def zone_profile(zone: Zone, cleaned: CleanedZone, day: float) -> Profile:
     """The zone's piezometers at the end of `day`. Once it is unloaded, on its last loaded day."""
-    in_use = [p for p in piezometers if p.is_in_use(day)]
+    in_use = [p for p in zone.piezometers or () if p.is_in_use(day)]
     if not in_use:
         return Profile()
     plates = {name_key(plate.name): plate for plate in cleaned.plates}

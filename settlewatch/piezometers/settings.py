@@ -6,6 +6,8 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from settlewatch.days import Floats, to_day
+from settlewatch.language import tr
+from settlewatch.names import name_key
 from settlewatch.settings import Date, Number, Settings
 
 Name = Annotated[str, Field(min_length=1)]
@@ -32,9 +34,10 @@ class PiezometerSettings(Settings):
     retired_date: Date | None = None
 
     @model_validator(mode="after")
-    def _is_not_its_own_standpipe(self) -> Self:
-        if self.standpipe and self.standpipe.upper() == self.name.upper():
-            raise ValueError("standpipe must name another instrument")
+    def _names_one_standpipe(self) -> Self:
+        pipe = name_key(self.standpipe or "")
+        if pipe and (pipe == name_key(self.name) or "*" in pipe or "?" in pipe):
+            raise ValueError(tr("standpipe must name one other instrument"))
         return self
 
 

@@ -8,6 +8,7 @@ from settlewatch.record import Record
 # The criteria that other code needs by name. `settlewatch.verdict.criteria` defines them all.
 PRELOAD = "min_preload_days"
 CONSOLIDATION = "min_consolidation_pct"
+PORE_CONSOLIDATION = "min_pore_consolidation_pct"
 RESIDUAL = "max_residual_mm"
 SERVICE_RESIDUAL = "max_service_residual_mm"
 

@@ -10,7 +10,7 @@ from settlewatch.errors import NoFit
 from settlewatch.forecast import Interval
 from settlewatch.kinds import Status
 from settlewatch.language import tr
-from settlewatch.verdict.checks import CONSOLIDATION, PRELOAD, Check
+from settlewatch.verdict.checks import CONSOLIDATION, PORE_CONSOLIDATION, PRELOAD, Check
 from settlewatch.verdict.criteria import CRITERIA, PREDICTED, checks_of
 from settlewatch.verdict.criteria.rate import Rate
 from settlewatch.verdict.gates import Gate, Obstacle, run_gates, summary
@@ -19,7 +19,7 @@ from settlewatch.verdict.standing import Evidence, Standing
 from settlewatch.verdict.wording import amount, creep_caveat, criterion_name, method_name
 from settlewatch.zone import Zone
 
-_OF_TIME = PRELOAD, "min_days_met"
+_OF_NO_METHOD = PRELOAD, "min_days_met", PORE_CONSOLIDATION
 _HORIZON_DAYS = 100 * DAYS_PER_YEAR
 
 
@@ -174,7 +174,7 @@ def _preloading(verdict: Verdict, evidence: Evidence, day: float) -> Verdict:
     elif when:
         sentences.append(tr("This may never be met under the present load."))
     sentences += creep_caveat([check])
-    only_the_method = all(c.passed for c in verdict.checks if c.criterion in _OF_TIME)
+    only_the_method = all(c.passed for c in verdict.checks if c.criterion in _OF_NO_METHOD)
     if (
         zone.criteria.judge_by != "forecast"
         and only_the_method

@@ -9,6 +9,7 @@ from settlewatch.days import to_date
 from settlewatch.kinds import AlertKind
 from settlewatch.language import tr
 from settlewatch.verdict.gates import finding_key, gate_name
+from settlewatch.verdict.pore_notices import piezometer_problems, pressure_rise
 from settlewatch.verdict.timeline import Assessment
 from settlewatch.verdict.wording import check_line, method_name
 from settlewatch.zone import Plate
@@ -46,6 +47,10 @@ def notices(assessment: Assessment) -> list[Notice]:
         if finding.alert:
             key = finding_key(finding)
             found[key] = Notice(zone, key, "data_problem", _about(zone, finding.message), True)
+    for key, message in piezometer_problems(assessment):
+        found[key] = Notice(zone, key, "data_problem", _about(zone, message))
+    for key, message in pressure_rise(assessment, _WATCH_DAYS):
+        found[key] = Notice(zone, key, "fill_rate_exceeded", _about(zone, message))
     if verdict.status == "ready":
         found[READY] = Notice(zone, READY, "unload_ready", _ready_message(assessment))
     return [*found.values(), *_fill_rate(assessment)]

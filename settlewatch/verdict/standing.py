@@ -10,6 +10,8 @@ from settlewatch.creep.follow_up import FollowUp, follow_up
 from settlewatch.creep.service import Service, in_service
 from settlewatch.errors import NoFit
 from settlewatch.forecast import Forecast
+from settlewatch.piezometers.ground import zone_profile
+from settlewatch.piezometers.profile import Profile
 from settlewatch.prediction import Analysis, Fit
 from settlewatch.verdict.estimate import Estimate, estimate
 from settlewatch.zone import CleanedZone, Plate, Zone
@@ -83,6 +85,12 @@ class Evidence:
         if key not in self._worked_out:
             self._worked_out[key] = work_out()
         return cast(T, self._worked_out[key])
+
+    def pore_pressures(self, day: float) -> Profile:
+        """The zone's piezometers, which are read on other days than its plates."""
+        if not self.zone.piezometers:
+            return Profile()
+        return self.once(("piezometers", day), lambda: zone_profile(self.zone, self.cleaned, day))
 
     @cached_property
     def by_name(self) -> dict[str, Standing]:

@@ -1,10 +1,11 @@
 """A zone's verdict on any night, from its readings alone."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 
 from settlewatch.days import to_date, to_day
 from settlewatch.design.riprap import RiprapProgress, riprap_progress
+from settlewatch.piezometers.profile import Profile
 from settlewatch.prediction import METHODS, Analysis, analyse_zone
 from settlewatch.verdict.judge import Verdict, judge
 from settlewatch.verdict.standing import Evidence, Standing, standings
@@ -24,6 +25,7 @@ class Assessment:
     standings: list[Standing]
     verdict: Verdict
     riprap: RiprapProgress | None = None
+    pore_pressures: Profile = field(default_factory=Profile)
 
 
 class Timeline:
@@ -43,9 +45,9 @@ class Timeline:
         analysis, evidence = self._analysed(night, analysis)
         plates = evidence.plates
         if self.zone.riprap is None:
-            return Assessment(
-                self.zone, night, analysis, plates, self._verdict(night, HOLD_SURVEYS)
-            )
+            verdict = self._verdict(night, HOLD_SURVEYS)
+            pore_pressures = evidence.pore_pressures(to_day(night))
+            return Assessment(self.zone, night, analysis, plates, verdict, None, pore_pressures)
         records = {s.plate.name: s.plate.clean.record for s in plates}
         progress = riprap_progress(self.zone.riprap, records, to_day(night))
         newest = max((to_date(s.plate.clean.days[-1]) for s in plates), default=None)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from settlewatch.language import tr
-from settlewatch.verdict.checks import Check
+from settlewatch.verdict.checks import PORE_CONSOLIDATION, Check
 from settlewatch.verdict.criteria import CRITERIA
 
 
@@ -58,11 +58,13 @@ def creep_caveat(checks: Iterable[Check]) -> list[str]:
 
 def check_line(check: Check, clause: str | None) -> str:
     """One line of an alert."""
-    line = tr(
-        "{criterion}: {value} ({limit}), plate {plate}",
-        criterion=criterion_name(check.criterion),
-        value=amount(check.criterion, check.value),
-        limit=limit_text(check.criterion, check.limit),
-        plate=check.plate,
-    )
+    words = {
+        "criterion": criterion_name(check.criterion),
+        "value": amount(check.criterion, check.value),
+        "limit": limit_text(check.criterion, check.limit),
+    }
+    if check.criterion == PORE_CONSOLIDATION:
+        line = tr("{criterion}: {value} ({limit})", **words)
+    else:
+        line = tr("{criterion}: {value} ({limit}), plate {plate}", plate=check.plate, **words)
     return f"{line} [{clause}]" if clause else line

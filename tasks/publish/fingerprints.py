@@ -14,19 +14,24 @@ from tasks.site import Site
 
 def fingerprints(site: Site, nights: Sequence[date]) -> dict[date, str]:
     """A hash of the release, the settings, and the rows and rejects that each night can see."""
-    rows = site.surveys.rows.drop(columns="key")
-    days = to_days(rows["date"])
-    order = np.argsort(days, kind="stable")
-    # A running sum of row hashes, which later readings leave unchanged.
-    sums = np.concatenate([np.zeros(1, "uint64"), np.cumsum(_row_hashes(rows)[order])])
-    seen = days[order].searchsorted([to_day(night) + 1 for night in nights])
+    plates = _sums_seen(site.surveys.rows, nights)
+    piezometers = _sums_seen(site.surveys.piezometers.rows, nights)
     base = version("settlewatch"), site.project.settings_hash
     result = {}
-    for night, count in zip(nights, seen, strict=True):
+    for night, *sums in zip(nights, plates, piezometers, strict=True):
         rejects = site.surveys.rejects_on(night, site.today)
-        parts = *base, int(sums[count]), int(_row_hashes(rejects).sum()) if len(rejects) else 0
+        parts = *base, *sums, int(_row_hashes(rejects).sum()) if len(rejects) else 0
         result[night] = hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
     return result
+
+
+def _sums_seen(rows: pd.DataFrame, nights: Sequence[date]) -> list[int]:
+    """At each night, a running sum of row hashes, which later readings leave unchanged."""
+    days = to_days(rows["date"])
+    order = np.argsort(days, kind="stable")
+    hashes = _row_hashes(rows.drop(columns="key", errors="ignore"))[order]
+    sums = np.concatenate([np.zeros(1, "uint64"), np.cumsum(hashes)])
+    return [int(sums[n]) for n in days[order].searchsorted([to_day(d) + 1 for d in nights])]
 
 
 def _row_hashes(rows: pd.DataFrame) -> np.ndarray:

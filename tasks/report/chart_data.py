@@ -28,6 +28,8 @@ from tasks.report.verdict_grids import (
 )
 from tasks.report.words import chart_words
 
+_OF_A_TIP = ("piezometer", "depth_m", "plate", "status", "excess_kpa", "load_kpa")
+
 
 def chart_data(results: Results, night: Night, history: History) -> dict[str, Any]:
     zone_place = {name: i for i, name in enumerate(night.zone_names)}
@@ -42,6 +44,7 @@ def chart_data(results: Results, night: Night, history: History) -> dict[str, An
     governing = {row["zone"]: row["governing_plate"] for row in night.zones}
     limits = {c["zone"]: c["limit"] for c in night.checks if c["criterion"] == CONSOLIDATION}
     service = {c["zone"]: c["limit"] for c in night.checks if c["criterion"] == SERVICE_RESIDUAL}
+    tips = grouped(night.piezometers, "zone")
     return {
         "words": chart_words(),
         "methods": {method: method_title(method) for method in METHODS} | {"design": tr("Design")},
@@ -53,6 +56,7 @@ def chart_data(results: Results, night: Night, history: History) -> dict[str, An
                 "governing": governing.get(name),
                 "limit_pct": limits.get(name),
                 "service_limit_mm": service.get(name),
+                "piezometers": [{key: tip[key] for key in _OF_A_TIP} for tip in tips[name]],
             }
             for name in night.zone_names
         ],
@@ -83,6 +87,9 @@ def _series(results: Results, history: History) -> dict[str, Any]:
         "curves": pack(table("curves"), [*own, "method"], {"date": 1, "settlement_mm": 10, **band}),
         "service": pack(
             table("service_curves"), [*own, "curve"], {"date": 1, "settlement_mm": 10, **band}
+        ),
+        "pore": pack(
+            table("pore_pressures"), ["zone", "piezometer"], {"date": 1, "excess_kpa": 10}
         ),
         "nights": pack(nights, ["zone"], {"as_of": 1, "status": 1, "degree_pct": 10, **dates}),
         "finals": pack(history.predictions, [*own, "method"], finals),

@@ -25,6 +25,7 @@ from tasks.report.design_grids import design_grid, riprap_grid, service_grid, st
 from tasks.report.grid import Column, Grid, Row, rows_of
 from tasks.report.night import Night, night_rows
 from tasks.report.overview import headline, origin, unread_warning
+from tasks.report.piezometer_grid import piezometers_grid
 from tasks.report.results import Results
 from tasks.report.sheet_charts import MOST_PLATE_CHARTS, draw_charts, plan_charts
 from tasks.report.sheets import MOST_ROWS, Book, write_text
@@ -85,6 +86,7 @@ def _figures(night: Night) -> list[Grid]:
         verdicts.gates_grid(night.gates),
         verdicts.methods_grid(night.plates if night.predictions else [], night.predictions),
         verdicts.predictions_grid(night.predictions),
+        piezometers_grid(night.piezometers),
         service_grid(night.service),
         horizons_grid(night.horizons),
         trials_grid(night.trials),

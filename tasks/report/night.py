@@ -25,6 +25,7 @@ class Night:
     design: list[Row]
     service: list[Row]
     riprap: list[Row]
+    piezometers: list[Row]
     horizons: list[Row]
     trials: list[Row]
     findings: list[Row]
@@ -46,7 +47,9 @@ def night_rows(results: Results) -> Night:
     place = {(row["zone"], row["plate"]): i for i, row in enumerate(plates)}
 
     def by_plate(name: str) -> list[Row]:
-        return sorted(rows(name), key=lambda row: place.get((row["zone"], row["plate"]), -1))
+        return sorted(
+            rows(name), key=lambda row: place.get((row["zone"], row["plate"]), len(place))
+        )
 
     return Night(
         zone_names=names,
@@ -59,6 +62,7 @@ def night_rows(results: Results) -> Night:
         design=by_plate("design"),
         service=by_plate("service"),
         riprap=rows("riprap"),
+        piezometers=rows("piezometers"),
         horizons=by_plate("horizons"),
         trials=by_plate("trials"),
         findings=rows("findings"),

@@ -9,6 +9,7 @@ from tasks.report.design_grids import design_grid, riprap_grid, service_grid, st
 from tasks.report.grid import Grid, Row, grouped
 from tasks.report.history import History
 from tasks.report.night import Night
+from tasks.report.piezometer_grid import piezometers_grid
 from tasks.report.verdict_grids import (
     criteria_grid,
     gates_grid,
@@ -56,16 +57,18 @@ def zone_views(night: Night, history: History) -> list[ZoneView]:
     before = {row["zone"]: row for row in history.previous_zones}
     verdicts = {row["zone"]: row for row in night.zones}
     tables = ("plates", "checks", "gates", "predictions", "staged", "design", "service", "riprap")
-    by_zone = {name: grouped(getattr(night, name), "zone") for name in tables}
+    by_zone = {name: grouped(getattr(night, name), "zone") for name in (*tables, "piezometers")}
     views = []
     for name in night.zone_names:
-        verdict, rows = verdicts.get(name, {}), {t: by_zone[t][name] for t in tables}
+        verdict, rows = verdicts.get(name, {}), {t: by_zone[t][name] for t in by_zone}
         methods = methods_grid(rows["plates"], rows["predictions"], verdict.get("judge_by"))
         fitted = any(row["status"] == "ok" for row in rows["predictions"])
+        of_plates = [c for c in rows["checks"] if c["criterion"] != criterion.PORE_CONSOLIDATION]
         grids = [
             riprap_grid(rows["riprap"]).filled(),
             methods.filled() if fitted else _plain_list(methods),
-            plate_checks_grid(rows["checks"]),
+            plate_checks_grid(of_plates),
+            piezometers_grid(rows["piezometers"]).filled(),
             service_grid(rows["service"]).filled(),
             design_grid(rows["design"]).filled(),
             staged_grid([row for row in rows["staged"] if row["status"] == "ok"]).filled(),

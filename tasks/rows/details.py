@@ -12,6 +12,7 @@ from settlewatch.days import Floats, to_date, to_day
 from settlewatch.trials import horizon_rows, trial_rows
 from settlewatch.verdict import Assessment
 from settlewatch.verdict.extras import service_curves
+from tasks.rows.piezometers import pore_pressure_series
 
 Row = dict[str, Any]
 
@@ -21,6 +22,7 @@ def detail_tables(assessments: Sequence[Assessment]) -> dict[str, pa.Table]:
     by_rows = {"plates": _plates, "lifts": _lifts, "findings": _findings}
     by_rows |= {"horizons": _horizons, "trials": _trials}
     by_series = {"loads": _loads, "curves": _curves, "service_curves": _service_curves}
+    by_series |= {"pore_pressures": pore_pressure_series}
     tables = {}
     for name, source in (by_rows | by_series).items():
         items = [item | {"zone": a.zone.name} for a in assessments for item in source(a)]

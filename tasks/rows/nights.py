@@ -13,6 +13,7 @@ from settlewatch.prediction import Analysis, prediction_rows
 from settlewatch.verdict import Assessment
 from settlewatch.verdict.extras import design_rows, service_rows, staged_rows
 from settlewatch.verdict.notices import notices
+from tasks.rows.piezometers import piezometer_rows
 
 Row = dict[str, Any]
 
@@ -87,5 +88,6 @@ def _night_rows(assessment: Assessment) -> dict[str, list[Row]]:
             for gate in verdict.gates
         ],
         "notices": [notice._asdict() for notice in notices(assessment)],
+        "piezometers": piezometer_rows(assessment),
         "riprap": [vars(row) for row in riprap.rows()] if riprap else [],
     }

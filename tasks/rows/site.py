@@ -12,6 +12,7 @@ from schemas.tables import TABLES, Tables
 from settlewatch.language import speaking, tr
 from settlewatch.names import name_key
 from settlewatch.verdict.notices import Notice
+from tasks.rows.piezometers import with_sources
 from tasks.rows.readings import readings_table
 from tasks.site import Site
 
@@ -26,6 +27,7 @@ def with_site_tables(site: Site, tables: Tables, night: date) -> Tables:
     return with_reject_notices(site, tables, [night]) | {
         "readings": readings,
         "rejects": rejects,
+        "pore_pressures": with_sources(tables["pore_pressures"], site.surveys.piezometers.rows),
         "plates": _with_positions(site, tables["plates"], night),
         "unread": pa.Table.from_pylist(site.surveys.ingested.unread, TABLES["unread"].schema),
         "misclosures": pa.Table.from_pylist(

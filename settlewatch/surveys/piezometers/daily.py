@@ -101,7 +101,7 @@ def _measure(
     # A title's or a setting's unit of length is the plates', unless a head or a level is meant.
     suits = {"pore": KILOPASCALS, "excess": KILOPASCALS}.get(channel.quantity, ("m", "mH2O"))
     usual = [u for u in (stated_unit(block.title, source), source.options.unit) if u in suits]
-    unit = heading.unit or next(iter(usual), "")
+    unit = heading.unit or next(iter(usual), None) or ""
     scale = np.full(len(own), scales.get("m" if is_level and unit == "mH2O" else unit, np.nan))
     if "unit" in table.keys and not heading.unit:
         texts, which = grid.distinct(grid.codes[block.rows, table.keys["unit"].index])

@@ -5,6 +5,7 @@ from settlewatch.verdict.criteria.consolidation import Consolidation
 from settlewatch.verdict.criteria.criterion import Criterion, PlateCriterion
 from settlewatch.verdict.criteria.differential import Differential
 from settlewatch.verdict.criteria.fit import Correlation, PredictionChange
+from settlewatch.verdict.criteria.pore_pressure import PoreConsolidation
 from settlewatch.verdict.criteria.rate import Rate, RatePeriods
 from settlewatch.verdict.criteria.residual import Residual, ServiceResidual
 from settlewatch.verdict.criteria.time import DaysMet, PreloadTime
@@ -22,6 +23,7 @@ _ON_THE_GROUND = (
     Correlation(),
     PredictionChange(),
     Differential(),
+    PoreConsolidation(),
 )
 CRITERIA = {criterion.key: criterion for criterion in (*_ON_THE_GROUND, DaysMet(_ON_THE_GROUND))}
 PREDICTED = [c for c in _ON_THE_GROUND if isinstance(c, PlateCriterion) and c.predicted]

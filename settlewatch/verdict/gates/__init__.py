@@ -1,4 +1,4 @@
-"""The gates ask whether the figures can be believed. No zone is ready until all five pass.
+"""The gates ask whether the figures can be believed. No zone is ready until they all pass.
 
 Each is a pure function from the evidence and the day to the obstacles that it finds.
 """
@@ -10,6 +10,7 @@ from settlewatch.language import tr
 from settlewatch.verdict.gates.load import load_confirmed
 from settlewatch.verdict.gates.obstacle import Obstacle, finding_key
 from settlewatch.verdict.gates.plates import plates_complete
+from settlewatch.verdict.gates.pore_pressure import pore_pressure_agrees
 from settlewatch.verdict.gates.prediction import prediction_borne_out
 from settlewatch.verdict.gates.repairs import repairs_accepted
 from settlewatch.verdict.gates.survey import survey_confirmed
@@ -43,6 +44,8 @@ class Gate(NamedTuple):
         """The gate for a zone that is already ready, when its obstacles are within the scatter."""
         if self.passed:
             return self
+        if self.name == pore_pressure_agrees.__name__:
+            return self._replace(obstacles=())
         sentence = tr(
             "Plate {plate} is off its curve, but within survey scatter.",
             plate=self.plate,
@@ -51,8 +54,9 @@ class Gate(NamedTuple):
 
 
 def run_gates(evidence: Evidence, day: float) -> tuple[Gate, ...]:
-    """The five gates, each with what needs the engineer before what only needs time."""
-    outcomes = ((gate.__name__, *gate(evidence, day)) for gate in GATES)
+    """The zone's gates, each with what needs the engineer before what only needs time."""
+    gates = GATES if evidence.zone.piezometers is None else (*GATES, pore_pressure_agrees)
+    outcomes = ((gate.__name__, *gate(evidence, day)) for gate in gates)
     return tuple(
         Gate(name, tuple(sorted(obstacles, key=lambda o: not o.blocks)), sentence)
         for name, obstacles, sentence in outcomes
@@ -74,4 +78,5 @@ def gate_name(name: str) -> str:
         "repairs_accepted": tr("Repairs accepted"),
         "prediction_borne_out": tr("Prediction borne out"),
         "survey_confirmed": tr("Survey confirmed"),
+        "pore_pressure_agrees": tr("Pore pressure agrees"),
     }.get(name, name)

@@ -13,9 +13,13 @@ function fillZone(section) {
   const [zone, plates] = [data.zones[place], platesOf(place)];
   const map = plates.length > 1 && plan(plates);
   const nights = data.series.nights(zone.name);
+  const tips = tipsOf(zone);
+  const profile = excessProfile(tips);
   furnish(host, {}, [
     (judged || plates.length > 1) && platesChart(zone, plates, !map),
     map,
+    excessHistory(zone, plates, tips, !profile),
+    profile,
     residualByDate(zone, plates),
     afterUnloading(zone, plates),
     degreeHistory(zone, nights),
@@ -123,4 +127,53 @@ function dateHistory(nights) {
   const include = band.slice(band.length >> 1).flatMap((point) => [point.low - 3, point.high + 3]);
   const panel = { label: "", dates: true, height: 200, include, series };
   return chart(words.date_history, { x: { dates: true }, panels: [panel] });
+}
+
+const TIP_COLOURS = ["#0072b2", "#d55e00", "#009e73", "#b0569a", "#8a6a3b", "#56b4e9"];
+
+// The zone's piezometers that have an excess pressure, each with its daily values.
+function tipsOf(zone) {
+  const all = zone.piezometers.map((tip) => ({ ...tip, points: points(data.series.pore(zone.name, tip.piezometer), "date", "excess_kpa") }));
+  return all.filter((tip) => tip.points.length).sort((a, b) => a.depth_m - b.depth_m);
+}
+
+function excessHistory(zone, plates, tips, wide) {
+  if (!tips.some((tip) => tip.points.length > 1)) return null;
+  const above = plates.find((plate) => tips.some((tip) => tip.plate === plate.name)) || plates[0] || { name: null, constant_days: [] };
+  const series = tips.map(({ piezometer, depth_m, status, points }, i) => {
+    const name = depth_m === null ? piezometer : `${piezometer}, ${depth_m} m`;
+    const tip = ({ x, y }) => [name, `${dateText(x)}   ${fixed(y, 1)} kPa`];
+    const works = status === "ok";
+    return { name: works ? name : `${name} (${words.in_doubt})`, colour: TIP_COLOURS[i % TIP_COLOURS.length], dash: works ? null : "2 3", points, tip };
+  });
+  const panel = { label: words.excess, height: 200, include: [0], series };
+  return chart(words.excess_history, { wide, x: { dates: true }, panels: [...loadPanels(zone, above), panel] });
+}
+
+// Tonight's profile, two earlier ones since the peak, and the load that the excess began as.
+function excessProfile(tips) {
+  const placed = tips.filter((tip) => tip.depth_m !== null);
+  const working = placed.filter((tip) => tip.status === "ok");
+  if (!placed.length) return null;
+  const at = (tip, kpa) => ({ x: kpa, y: tip.depth_m, name: tip.piezometer });
+  const tip = ({ x, y, name }) => [name, `${y} m   ${fixed(x, 1)} kPa`];
+  const now = (some) => some.map((one) => at(one, one.excess_kpa));
+  const all = working.flatMap((one) => one.points);
+  const last = extent(all.map((point) => point.x))[1];
+  const peak = all.reduce((best, point) => (point.y > best.y ? point : best), { x: last, y: -Infinity }).x;
+  const earlier = (last - peak < 10 ? [] : [0.1, 0.35]).map((share, i) => {
+    const day = Math.round(peak + share * (last - peak));
+    const read = working.map((one) => [one, one.points.filter((point) => point.x <= day).pop()]);
+    return { name: dateText(day), colour: ["#b5cbe0", "#7fa3c4"][i], tip, points: read.filter(([, point]) => point).map(([one, point]) => at(one, point.y)) };
+  });
+  const series = [
+    { name: words.load, colour: "#6b7886", dash: "6 4", points: placed.map((one) => at(one, one.load_kpa)) },
+    { colour: "#b4bfca", points: placed.map((one) => at(one, 0)) },
+    ...earlier,
+    { name: dateText(last), ...PENS.forecast, points: now(working) },
+    { kind: "dots", colour: PENS.forecast.colour, points: now(working), tip },
+    { name: words.in_doubt, kind: "crosses", colour: "#c0271c", points: now(placed.filter((one) => one.status !== "ok")), tip },
+  ];
+  const panel = { label: words.depth, down: true, height: 278, include: [0], series };
+  return chart(words.excess_profile, { x: { label: words.excess }, panels: [panel] });
 }
