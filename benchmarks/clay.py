@@ -40,13 +40,17 @@ class Isotaches:
     ocr: float
 
 
-def consolidate(clay: Clay, days: Floats, applied_kpa: Floats, pace: Floats) -> Floats:
-    """Clay that does not creep: the share of primary settlement reached, by plate and day.
+def consolidate(
+    clay: Clay, days: Floats, applied_kpa: Floats, pace: Floats
+) -> tuple[Floats, Floats]:
+    """Clay that does not creep: the share of primary settlement reached, by plate and day, and
+    the excess pore pressure under the first plate, by day and cell.
 
     `pace` multiplies each plate's permeability on each day.
     """
     pore_kpa = np.zeros_like(clay.mv_per_kpa)
     share = np.zeros((len(pore_kpa), len(days)))
+    excess_kpa = np.zeros((len(days), pore_kpa.shape[1]))
     for i in range(1, len(days)):
         mv, permeability = clay.mv_per_kpa, clay.mv_per_kpa
         if clay.initial_kpa is not None:
@@ -56,7 +60,8 @@ def consolidate(clay: Clay, days: Floats, applied_kpa: Floats, pace: Floats) -> 
         outflow = _outflow(clay, permeability * pace[:, i, None], days[i] - days[i - 1])
         pore_kpa = _solve(outflow, mv, mv * (pore_kpa + applied_kpa[i] - applied_kpa[i - 1]))
         share[:, i] = _strain(clay, applied_kpa[i] - pore_kpa)
-    return share / _strain(clay, np.full_like(pore_kpa, applied_kpa[-1]))[:, None]
+        excess_kpa[i] = pore_kpa[0]
+    return share / _strain(clay, np.full_like(pore_kpa, applied_kpa[-1]))[:, None], excess_kpa
 
 
 def _strain(clay: Clay, gained_kpa: Floats) -> Floats:
@@ -67,8 +72,9 @@ def _strain(clay: Clay, gained_kpa: Floats) -> Floats:
 
 def consolidate_with_creep(
     clay: Clay, soil: Isotaches, days: Floats, applied_kpa: Floats, pace: Floats
-) -> tuple[Floats, Floats]:
-    """Settlement, and its primary part, as shares of the primary settlement under the most load.
+) -> tuple[Floats, Floats, Floats]:
+    """Settlement, and its primary part, as shares of the primary settlement under the most load;
+    and the excess pore pressure, as from `consolidate`.
 
     In units of Cc, a cell's strain is κ ln(σ/σ0) + α ln(1 + ∫ (σ/σp)^m dt), with κ = Cr/Cc,
     α = Cα/Cc and m = (1 - κ) / α. Creep therefore goes on during consolidation, and raises the
@@ -82,6 +88,7 @@ def consolidate_with_creep(
 
     log_ratio, strain, aged = np.zeros_like(weight), np.zeros_like(weight), np.ones_like(weight)
     total, primary_part = np.zeros((2, len(weight), len(days)))
+    excess_kpa = np.zeros((len(days), weight.shape[1]))
     for i in range(1, len(days)):
         step_days, before = days[i] - days[i - 1], strain
         permeability = weight / initial_kpa * np.exp(-clay.cc_over_ck * strain) * pace[:, i, None]
@@ -100,8 +107,9 @@ def consolidate_with_creep(
             log_ratio = log_ratio + change
         aged += ageing
         total[:, i], primary_part[:, i] = (weight * strain).sum(axis=1), primary(log_ratio)
+        excess_kpa[i] = applied_kpa[i] - initial_kpa[0] * np.expm1(log_ratio[0])
     final = primary(np.log1p(applied_kpa.max() / initial_kpa))[:, None]
-    return total / final, primary_part / final
+    return total / final, primary_part / final, excess_kpa
 
 
 def _outflow(clay: Clay, permeability: Floats, step_days: float) -> Floats:

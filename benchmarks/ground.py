@@ -32,6 +32,7 @@ class SimulatedZone:
         final_mm: Immediate and primary settlement. Creep has no end, and is not in it.
         primary_mm: The part of `true_mm` that is not creep. Over `final_mm` it is the true U.
         soil: None unless the clay has isotache creep.
+        excess_kpa: The mean excess pore pressure under the first plate, by day and cell.
     """
 
     ground: str
@@ -44,6 +45,8 @@ class SimulatedZone:
     fill_m: Floats
     primary_mm: Floats
     soil: Isotaches | None
+    excess_kpa: Floats
+    thickness_m: float
 
     @property
     def full_load_day(self) -> float:
@@ -84,9 +87,12 @@ def simulate_zone(
     if soil:
         if clay.initial_kpa is None:
             clay = replace(clay, initial_kpa=_draw_initial_kpa(extra, clay.cell_m))
-        share, primary_share = consolidate_with_creep(clay, soil, days, applied_kpa, pace)
+        share, primary_share, excess_kpa = consolidate_with_creep(
+            clay, soil, days, applied_kpa, pace
+        )
     else:
-        share = primary_share = consolidate(clay, days, applied_kpa, pace)
+        share, excess_kpa = consolidate(clay, days, applied_kpa, pace)
+        primary_share = share
     primary_mm = _log_uniform(rng, 250, 2500) * rng.lognormal(0, 0.25, (plates, 1))
     immediate = rng.uniform(0, 0.2) * rng.uniform(0.7, 1.3, (plates, 1))
     # Immediate settlement is shear, which unloading does not undo.
@@ -114,6 +120,8 @@ def simulate_zone(
         fill_m=np.round(np.maximum(fill_m, 0), 2),
         primary_mm=primary_mm * (primary_share + placed),
         soil=soil,
+        excess_kpa=excess_kpa,
+        thickness_m=float(clay.cell_m[0].sum()),
     )
 
 
