@@ -87,6 +87,20 @@ def test_the_expected_date_and_the_hold_go_by_the_piezometers(tmp_path):
     assert [assess(site, night).verdict.status for night in (219, 220)] == ["preloading", "ready"]
 
 
+def test_gauges_fill_a_plate_and_a_standpipe_all_enter_the_excess(tmp_path):
+    rows = zone_rows().assign(fill_m=lambda r: np.where(r["date"] > day(0), 2.0, 0))
+    sunk_m = np.ptp(rows.query("plate == 'A-1'")["settlement_mm"].iloc[[0, -1]]) / 1000
+    gauges = "Date,VG-1 (kPa)\n" + "".join(f"{day(d)},{80 * (d > 0)}\n" for d in DAYS)
+    kpa = 60 - 80 + 9.81 * (0.5 * sunk_m + 0.4) + 11.8
+    text = "piezometer,date,pore_pressure_kpa,water_level_m\n"
+    text += f"PZ-1,{day(0)},60,\nPZ-1,{day(240)},{kpa},\nW,{day(0)},,1.0\nW,{day(240)},,1.4\n"
+    entry = 'name = "PZ-*"\nplate = "A-1"\nsettlement_share = 0.5\nstandpipe = "W"\n'
+    toml = ZONE.replace("full_load_date = 2024-01-01", "") + "[[piezometers]]\n" + entry
+    write_project(tmp_path, {"a.csv": rows, "pz.csv": text, "vg.csv": gauges}, toml)
+    (tip,) = assess(read_site(load_project(tmp_path))).pore_pressures.tips
+    assert (tip.load_kpa, tip.consolidation_pct) == pytest.approx((80 + 2 * 19, 90), abs=0.1)
+
+
 def test_a_rise_above_the_set_share_of_the_fill_is_a_warning(tmp_path):
     for limit, expected in ((0.6, ["fill_rate_exceeded"]), (1.0, [])):
         toml = FILL + f"criteria.max_pore_pressure_ratio = {limit}\n"

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, replace
 
+from settlewatch.names import tidy_name
 from settlewatch.surveys.headings import (
     LOADS,
     READINGS,
@@ -46,6 +47,7 @@ class PiezometerTable:
     """The piezometers' part of a table.
 
     Attributes:
+        channels: The best first.
         keys: As in `Layout`; the `plate` key holds the piezometers' names.
         others: The columns that are left.
         exclusive: Its rows name piezometers and no plates, so a level in it is no plate's.
@@ -77,9 +79,9 @@ def find_piezometers(layout: Layout, title: Title, source: Source) -> Piezometer
     is_own = names is not None and "plate" not in layout.keys
     values = [column for column in layout.values if column is not names]
     found = [_channel(c, keys, usual, is_own, title, source) for c in values]
-    best: dict[tuple[str, str], Channel] = {}
+    best: dict[tuple[str, str, str], Channel] = {}
     for channel in sorted(filter(None, found), key=_doubt):
-        best.setdefault((channel.column.plate, channel.column.date), channel)
+        best.setdefault((channel.column.plate, channel.column.date, channel.quantity), channel)
     if not best:
         return None
     taken = {channel.column.index for channel in best.values()}
@@ -96,13 +98,22 @@ def is_piezometer(name: str, source: Source) -> bool:
 
 def _holds_names(column: Column, layout: Layout) -> bool:
     heading = column.heading
-    if "piezometer" not in heading.meanings or heading.unit or heading.rest or column.date:
+    if "piezometer" not in heading.meanings or heading.unit or column.date:
         return False
+    if heading.rest and (column.holds != Kind.TEXT or not all(map(looks_like_name, column.sample))):
+        return False  # "Piezometer type", or one instrument's own column
     # Instruments may be numbered 1, 2, 3; the readings then stand in another column.
     numbered = any(c.date or _quantity_in(c.heading) for c in layout.values if c is not column)
     return heading.meanings <= {"piezometer", "foreign", "plate", "number"} and (
-        column.holds == Kind.TEXT or (column.holds == Kind.NUMBER and numbered)
+        column.holds == Kind.TEXT or (column.holds in (Kind.NUMBER, Kind.BLANK) and numbered)
     )
+
+
+def _titled(title: Title) -> str:
+    """The name beside a label such as "Piezometer No."."""
+    pairs = (pair for outer in title.chain() for pair in outer.pairs)
+    names = (value for label, value in pairs if "piezometer" in read_heading(label).meanings)
+    return next((tidy_name(name) for name in names if looks_like_name(name)), "")
 
 
 def _quantity_in(heading: Heading) -> str | None:
@@ -138,9 +149,11 @@ def _channel(
         return None
     unit = heading.unit or stated_unit(title, source) or source.options.unit
     is_pressure, name = unit in KILOPASCALS, "" if keyed else heading.rest
-    column = replace(column, plate=name)
-    if is_own and heading.rest.lower() == "head":
-        return Channel(column, "head")
+    # "Head" alone may be a rod's or a bridge's.
+    owner, is_head = re.subn(r"(^|[ _])head$", "", heading.rest, flags=re.I)
+    if is_head and (is_own or usual or is_piezometer(owner, source)) and not heading.meanings:
+        return Channel(replace(column, plate=owner or _titled(title)), "head")
+    column = replace(column, plate=name or ("" if keyed else _titled(title)))
     if heading.rest and (keyed or not (looks_like_name(name) or is_piezometer(name, source))):
         return None
     if quantity := _quantity_in(heading):

@@ -12,7 +12,7 @@ from settlewatch.surveys.advice import Advice
 from settlewatch.surveys.headings import read_heading
 from settlewatch.surveys.piezometers.columns import Channel, PiezometerTable, is_piezometer
 from settlewatch.surveys.source import NotPlateData, Source
-from settlewatch.surveys.survey import PIEZOMETER_COLUMNS, PIEZOMETER_RANGES, Reject
+from settlewatch.surveys.survey import PIEZOMETER_COLUMNS, PIEZOMETER_RANGES, Reject, Unread
 from settlewatch.surveys.tables.blocks import Block
 from settlewatch.surveys.tables.faults import faulty_rows
 from settlewatch.surveys.tables.grid import Grid, Indices, Mask
@@ -46,6 +46,7 @@ class PiezometerPart:
     names: set[str] = field(default_factory=set)
     frames: list[pd.DataFrame] = field(default_factory=list)
     rejects: list[Reject] = field(default_factory=list)
+    unread: list[Unread] = field(default_factory=list)
 
 
 def read_piezometers(
@@ -68,10 +69,17 @@ def read_piezometers(
     rejects = Rejects(grid, block, layout, source, names, which)
     read, unreadable = np.zeros((2, *times.shape), bool)
     undated, nameless = np.isnat(times), (np.array(names) == "")[which]
+    read_as: dict[str, str] = {}
     for j, channel in enumerate(table.channels):
-        own = np.ones(len(rows), bool)
+        # Each instrument is read in one quantity, though a standpipe's may differ from the rest's.
+        is_open = [read_as.get(name, channel.quantity) == channel.quantity for name in names]
+        own = np.array(is_open)[which[:, j]]
+        if not own.any():
+            reason = tr("Another column was read instead.")
+            part.unread.append(Unread(part.sheet, channel.column.heading.text, reason))
+            continue
         if channel.by_name:
-            own = np.array([is_piezometer(name, source) for name in names])[which[:, j]]
+            own &= np.array([is_piezometer(name, source) for name in names])[which[:, j]]
         values, bad, own = _measure(grid, block, table, channel, own, source)
         part.rows |= own & channel.by_name
         part.names |= {names[i] for i in pd.unique(which[own, j])}
@@ -80,6 +88,7 @@ def read_piezometers(
         if len(at):
             daily = _daily(which[at, j], times[at, j], values[at], rows[at], channel.quantity)
             named = daily.assign(piezometer=np.array(names)[daily["piezometer"]], sheet=part.sheet)
+            read_as |= dict.fromkeys(named["piezometer"].unique(), channel.quantity)
             part.frames.append(named.reindex(columns=list(PIEZOMETER_COLUMNS)))
     rejects.of_rows({i: reason for i, reason in faults.items() if read[i].any()})
     read &= ~faulty[:, None]

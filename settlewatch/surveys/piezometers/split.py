@@ -51,7 +51,7 @@ def split_table(grid: Grid, block: Block, layout: Layout, source: Source) -> Spl
     part, unread, error = None, [], None
     try:
         part = read_piezometers(grid, block, table, source)
-        block = replace(block, rows=block.rows[~part.rows])
+        block, unread = replace(block, rows=block.rows[~part.rows]), list(part.unread)
     except SurveyError as cause:
         error = NotPlateData(str(cause))
         unread = [Unread(source.sheet, c.column.heading.text, str(cause)) for c in table.channels]

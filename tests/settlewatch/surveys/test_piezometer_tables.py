@@ -42,6 +42,9 @@ ALONE = {
     "Dutch": "Waterspanningsmeter,Datum,Waterspanning (kPa)\n" + ROWS,
     "Spanish": "Piezómetro,Fecha,Presión de poros (kPa)\n" + ROWS,
     "Portuguese": "Piezômetro,Data,Poropressão (kPa)\n" + ROWS,
+    "under a spanning heading": "Details,,Values\npiezometer,date,pore_pressure_kpa\n" + ROWS,
+    "named in titles": "Piezometer: PZ-1\nDate,PWP (kPa)\n"
+    + f"{SP1}\nPiezometer: PZ-2\nDate,PWP (kPa)\n{SP2}",
     "wide": "Date,PZ-1 (kPa),PZ-2 (kPa)\n" + WIDE,
     "wide, titled": "Pore pressure (kPa)\nDate,PZ-1,PZ-2\n" + WIDE,
     "two header rows": "Date,Pore pressure (kPa),\n,PZ-1,PZ-2\n" + WIDE,
@@ -122,6 +125,16 @@ def test_head_level_and_excess(tmp_path, heading, column, per_unit):
 @pytest.mark.parametrize("heading", ["水位埋深(m)", "Pore pressure change (kPa)", "Max PWP (kPa)"])
 def test_a_depth_a_change_or_a_maximum_is_not_the_reading(tmp_path, heading):
     refusal(tmp_path, f"piezometer,date,{heading}\n" + ROWS)
+
+
+def test_each_instrument_is_read_in_its_best_quantity(tmp_path):
+    text = "piezometer,date,water_level_m,pore_pressure_kpa,excess pwp (kPa)\n"
+    survey = read(tmp_path, text + "PZ-1,2024-03-01,1.5,50,0\nW1,2024-03-01,2.5,,\n")
+    assert daily(survey) == [("PZ-1", "2024-03-01", 50)]
+    assert daily(survey, "water_level_m") == [("W1", "2024-03-01", 2.5)]
+    assert [one.heading for one in survey.unread] == ["excess pwp (kPa)"]
+    heads = read(tmp_path, "Date,PZ-1 head (m),PZ-2 head (m)\n" + WIDE)
+    assert daily(heads, per_unit=9.81) == PRESSURES
 
 
 def test_settings_say_what_the_file_does_not(tmp_path):
