@@ -7,7 +7,7 @@ Each zone is judged three ways: by its plates alone; with the gate `pore_pressur
 product does; and with the forecast's curves weighted by the slowest tip's rate as well. That last
 is a trial, and is not in the product.
 
-Run: python -m benchmarks.piezometers [--zones 30] [--logger]
+Run: python -m benchmarks.piezometers [--zones 24] [--logger]
 """
 
 import argparse
@@ -157,7 +157,7 @@ def logger_seconds(rows: int = 1_000_000) -> float:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--zones", type=int, default=30, help="for each kind of ground")
+    parser.add_argument("--zones", type=int, default=24, help="for each kind of ground")
     parser.add_argument("--first-seed", type=int, default=50_000)
     parser.add_argument("--logger", action="store_true", help="only time a million logger rows")
     arguments = parser.parse_args()

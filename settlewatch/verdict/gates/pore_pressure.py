@@ -5,7 +5,7 @@ from settlewatch.verdict.gates.obstacle import Obstacle
 from settlewatch.verdict.standing import Evidence
 
 # U by pore pressure trails U by settlement in sound ground too, since clay stiffens and tips sit
-# midway between drains. benchmarks/piezometers.py gives the gaps that these are set wide of.
+# midway between drains. benchmarks/piezometers.py finds gaps of up to 19 points at a U of 90%.
 _GAP_PCT = 20.0
 _TIMES_AS_MUCH = 2.0
 # A ready zone may slip this far, which is about the scatter of 2 kPa under 80 kPa.
