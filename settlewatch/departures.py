@@ -31,14 +31,19 @@ _NOISE_CORRELATION = 0.5
 _SEASONAL_SHARE = 0.005
 # The pace of a plate that falls short, as a share of its curve's: stopped, or with clogged drains.
 _SLOWER = 0.0, 0.2
-_MOST_ORIGINS, _REFITTED_ORIGINS = 32, 3
+_MOST_ORIGINS, _REFITTED_ORIGINS = 40, 3
 
 
 class Departure(NamedTuple):
-    """The last survey on the earlier curve, and whether the plate then sped up or fell short."""
+    """The last survey on the earlier curve, and whether the plate then sped up or fell short.
+
+    Attributes:
+        gain: How far it lowers the misfit, in variances of the noise.
+    """
 
     day: float
     sped_up: bool
+    gain: float
 
 
 def find_departures(
@@ -102,8 +107,8 @@ def _clearest(record: Record, noise_mm: Floats, least_gain: float) -> Departure 
             for columns in _departing(age_days, age_days[origins[i]], sped_up):
                 left, used = _fit(whiten(columns), readings)
                 gain = misfit @ misfit - left @ left
-                if gain > limit * _variance(left, int(used.sum())):
-                    trials.append((gain, Departure(float(record.days[origins[i]]), sped_up)))
+                if (ratio := float(gain / _variance(left, int(used.sum())))) > limit:
+                    trials.append((gain, Departure(float(record.days[origins[i]]), sped_up, ratio)))
     return max(trials)[1] if trials else None
 
 
@@ -130,11 +135,11 @@ def _fit(columns: Floats, readings: Floats) -> tuple[Floats, NDArray[np.bool_]]:
 
 
 def _origins(count: int) -> NDArray[np.intp]:
-    """Readings with at least two before and two after. In a long record, the recent and a few."""
+    """Readings with at least two before and two after. In a long record, mostly near its ends."""
     if count - 4 <= _MOST_ORIGINS:
         return np.arange(2, count - 2)
-    back = np.linspace(0, 1, _MOST_ORIGINS) ** 1.7 * (count - 5)
-    return np.unique(count - 3 - back.round().astype(np.intp))
+    shares = (1 - np.cos(np.linspace(0, np.pi, _MOST_ORIGINS))) / 2
+    return np.unique(2 + (shares * (count - 5)).round().astype(np.intp))
 
 
 def _variance(misfit: Floats, parameters: int) -> float:

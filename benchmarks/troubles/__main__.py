@@ -4,7 +4,7 @@ Each kind of trouble is a project of simulated zones, read from its files, valid
 forecast and judged against U = 90%. A ready is wrong while the slowest plate is truly under 89%,
 the load is not what the records say, or the ground is slipping.
 
-Run: python -m benchmarks.troubles [--zones 40] [--sound 150] [--first-seed 700000] [--only WORD]
+Run: python -m benchmarks.troubles [--zones 40] [--sound 150] [--first-seed 800000] [--only WORD]
 """
 
 import argparse
@@ -115,7 +115,7 @@ def main():
         "--zones", type=int, default=40, help="of each trouble; half, of each habit"
     )
     parser.add_argument("--sound", type=int, default=150, help="sound zones")
-    parser.add_argument("--first-seed", type=int, default=700_000, help="0 to 99999 set the gates")
+    parser.add_argument("--first-seed", type=int, default=800_000, help="lower ones set the gates")
     parser.add_argument("--only", nargs="+", default=[""], help="kinds or groups with such a word")
     parser.add_argument("--verbose", action="store_true", help="list each zone that goes wrong")
     given = parser.parse_args()

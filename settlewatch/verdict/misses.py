@@ -5,7 +5,7 @@ if the criteria fail on the worse reading of it: that what was foretold is still
 the faster settlement will go on.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import reduce
 from typing import Literal, NamedTuple
@@ -13,7 +13,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from settlewatch.days import Floats, to_day
-from settlewatch.departures import ZONE_GAIN, Departure, find_departures
+from settlewatch.departures import PLATE_GAIN, ZONE_GAIN, Departure, find_departures
 from settlewatch.errors import NoFit
 from settlewatch.forecast import Forecast, forecast_zone
 from settlewatch.loading import LoadHistory
@@ -32,6 +32,9 @@ _QUICKEST_DAYS, _USUAL_DAYS = 15.0, 90.0
 _LARGE_MM, _LARGE_SHARE = 30.0, 0.05
 # Noise that lingers for weeks gives sound plates shortfalls up to this size: benchmarks/troubles.
 _SCATTER_MM, _SCATTER_SD, _SCATTER_DAYS = 12.0, 5.0, 90.0
+# These gains, of a zone and a plate, are enough where under a quarter of what was foretold came.
+# Sound plates seldom fall that far short, and stopped ones always do: benchmarks/troubles.
+_FAINT_GAINS, _STOPPED_SHARE = (4.5, 14.0), 0.25
 
 
 class Miss(NamedTuple):
@@ -57,14 +60,16 @@ def find_misses(plates: Sequence[Standing]) -> list[Miss]:
     Their mean is tested too: it shows a small departure that they share, which none shows alone.
     """
     tested = [_Tested(s, s.plate, s.zone, *_tested_record(s.plate, s.zone)) for s in plates]
-    shared = _shared_departures(tested) if len(tested) > 1 else []
-    misses = [miss for departure in shared for miss in _weighed(departure, tested)]
+    # A faint departure can matter only where it would otherwise give a ready.
+    is_met = all(one.meets(one.standing.known) for one in tested)
+    zone_gain, plate_gain = _FAINT_GAINS if is_met else (ZONE_GAIN, PLATE_GAIN)
+    shared = _shared_departures(tested, zone_gain) if len(tested) > 1 else []
+    misses = [miss for departure in shared for miss in _weighed(departure, tested, ZONE_GAIN)]
     for one in tested:
         first = int(one.record.days.searchsorted(one.plate.window.days[0]))
         window = one.record.between(one.record.days[first])
-        for departure in find_departures(window, one.noise_mm[first:]):
-            if departure not in shared:
-                misses += _weighed(departure, [one])
+        for departure in find_departures(window, one.noise_mm[first:], plate_gain):
+            misses += _weighed(departure, [one], PLATE_GAIN)
     return misses
 
 
@@ -91,7 +96,7 @@ class _Tested(NamedTuple):
         return max(float((mm[-1] - mm[0]) / (days[-1] - days[0])), 0.0)
 
 
-def _shared_departures(tested: Sequence[_Tested]) -> list[Departure]:
+def _shared_departures(tested: Sequence[_Tested], least_gain: float) -> list[Departure]:
     """Those of the plates' mean, over the surveys under constant load that have them all."""
     dates = reduce(np.intersect1d, (np.floor(one.record.days) for one in tested))
     dates = dates[dates >= max(np.floor(one.plate.window.days[0]) for one in tested)]
@@ -100,11 +105,14 @@ def _shared_departures(tested: Sequence[_Tested]) -> list[Departure]:
     mean_mm = np.mean([one.record.settlement_mm[at] for one, at in picks], axis=0)
     # Plates share part of each survey's error, so their mean keeps at least half of it.
     noise_mm = np.mean([one.noise_mm[at] for one, at in picks], axis=0) / 2
-    return find_departures(Record(days, mean_mm), noise_mm, ZONE_GAIN)
+    return find_departures(Record(days, mean_mm), noise_mm, least_gain)
 
 
-def _weighed(departure: Departure, tested: Sequence[_Tested]) -> Iterator[Miss]:
-    """Forecast these plates from the readings before a shortfall, or after a speeding up."""
+def _weighed(departure: Departure, tested: Sequence[_Tested], clear_gain: float) -> list[Miss]:
+    """Forecast these plates from the readings before a shortfall, or after a speeding up.
+
+    A shortfall whose gain is under `clear_gain` counts only if most of the plates all but stopped.
+    """
     if departure.sped_up:
         records = [one.record.between(departure.day) for one in tested]
         loads = [LoadHistory("constant", start_day=record.days[1]) for record in records]
@@ -112,14 +120,19 @@ def _weighed(departure: Departure, tested: Sequence[_Tested]) -> Iterator[Miss]:
         records = [one.record.between(None, departure.day) for one in tested]
         loads = [one.plate.load for one in tested]
     weigh = _sped_up if departure.sped_up else _fell_short
-    for one, fit in zip(
-        tested, forecast_zone(records, loads, tested[0].zone.creep_prior), strict=True
-    ):
+    fits, misses = forecast_zone(records, loads, tested[0].zone.creep_prior), []
+    for one, fit in zip(tested, fits, strict=True):
         if miss := weigh(one, departure.day, fit):
             large_mm = max(_LARGE_MM, _LARGE_SHARE * one.record.at(departure.day))
             is_large = abs(miss.settled_mm - miss.foretold_mm) > large_mm
             if one.meets(one.standing.known) or (is_large and miss.kind != "new_curve"):
-                yield miss
+                misses.append(miss)
+    if departure.gain >= clear_gain:
+        return misses
+    stopped = [
+        m for m in misses if not m.within_scatter and m.settled_mm < _STOPPED_SHARE * m.foretold_mm
+    ]
+    return stopped if 2 * len(stopped) >= len(tested) else []
 
 
 def _tested_record(plate: Plate, zone: Zone) -> tuple[Record, Floats]:
