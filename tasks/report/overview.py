@@ -7,10 +7,11 @@ import pyarrow.compute as pc
 
 from settlewatch.language import tr
 from tasks.report import quality_grids as quality
+from tasks.report.decisions import decisions_grid
 from tasks.report.grid import Grid, Row, rows_of
 from tasks.report.history import History
 from tasks.report.night import Night
-from tasks.report.results import Results
+from tasks.report.results import Results, run_of
 from tasks.report.verdict_grids import status_title
 
 _MOST_ROWS = 200
@@ -36,6 +37,8 @@ class Overview:
     more_notices: str
     tallies: list[tuple[str, int]]
     quality: list[Grid]
+    plan_title: str
+    dates_title: str
 
 
 def headline(zones: list[Row]) -> str:
@@ -84,6 +87,8 @@ def overview(results: Results, night: Night, history: History) -> Overview:
             (tr("Files rejected"), unread),
         ],
         quality=_quality(results, night),
+        plan_title=tr("The site, by status"),
+        dates_title=tr("Expected dates, with their ranges"),
     )
 
 
@@ -91,7 +96,7 @@ def _notices(night: Night, history: History) -> list[Row]:
     """Problems that still hold. One that is only ever told once is shown on its first night."""
     known = {(row["zone"], row["key"]) for row in history.previous_notices}
     notices = [
-        row
+        row | {"message": quality.first_line(row["message"])}
         for row in night.notices
         if row["kind"] in ("fill_rate_exceeded", "data_problem")
         and not (row["once"] and (row["zone"], row["key"]) in known)
@@ -106,17 +111,19 @@ def _quality(results: Results, night: Night) -> list[Grid]:
     rejected = rows_of(rejects.filter(whole)) + rows_of(rejects.filter(~whole)[:_MOST_ROWS])
     left_out = quality.readings_grid(rows_of(flagged[:_MOST_ROWS])).without("level_m", "offset_mm")
     grids = [
-        _capped(quality.rejects_grid(rejected), len(rejects)),
-        _capped(quality.unread_grid(rows_of(results.table("unread")))),
-        _capped(quality.findings_grid(night.findings)),
-        _capped(replace(left_out, title=tr("Readings left out")), len(flagged)),
-        _capped(quality.misclosures_grid(rows_of(results.table("misclosures")))),
+        capped(quality.rejects_grid(rejected), len(rejects)),
+        capped(quality.unread_grid(rows_of(results.table("unread")))),
+        capped(decisions_grid(results)),
+        capped(quality.findings_grid(night.findings)),
+        capped(replace(left_out, title=tr("Readings left out")), len(flagged)),
+        capped(quality.misclosures_grid(rows_of(results.table("misclosures")))),
         quality.expectations_grid(results.expectations),
     ]
     return [grid.filled() for grid in grids]
 
 
-def _capped(grid: Grid, count: int | None = None) -> Grid:
+def capped(grid: Grid, count: int | None = None) -> Grid:
+    """The first rows of a long grid, with a note. `count` is of all, if it holds only some."""
     count = count or len(grid.rows)
     if count <= _MOST_ROWS:
         return grid
@@ -128,8 +135,7 @@ def _capped(grid: Grid, count: int | None = None) -> Grid:
 
 def origin(results: Results) -> str:
     """The release and settings behind these figures, as the `runs` table knows them."""
-    runs = results.table("runs").select(["as_of", "version", "settings_hash"])
-    for run in rows_of(runs.filter(pc.field("as_of") == results.night)[-1:]):
+    if run := run_of(results.table("runs"), results.night):
         digest = (run["settings_hash"] or "")[:8]
         return tr("Settlewatch {version}, settings {digest}", version=run["version"], digest=digest)
     return "Settlewatch"

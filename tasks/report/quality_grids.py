@@ -13,6 +13,11 @@ def flag_reasons() -> dict[str, str]:
     return {flag: capital(meaning) for flag, meaning in flag_meanings().items()}
 
 
+def first_line(message: str) -> str:
+    """A message without the lines to paste into project.toml, which are not for the client."""
+    return message.partition("\n")[0]
+
+
 def _source() -> list[Column]:
     return [Column("file", tr("File")), Column("sheet", tr("Sheet")), Column("row", tr("Row"), 0)]
 
@@ -46,7 +51,7 @@ def findings_grid(findings: Sequence[Row]) -> Grid:
         *names(),
         Column("date", tr("Date")),
         Column("size_mm", tr("Size (mm)"), 1),
-        Column("message", tr("What was found"), prose=True),
+        Column("message", tr("What was found"), convert=first_line, prose=True),
         Column("effect", tr("Effect")),
     ]
     rows = [row | {"effect": tr("Blocks the zone") if row["blocks"] else None} for row in rows]

@@ -6,8 +6,9 @@ from datetime import date
 from typing import Any
 
 import pyarrow as pa
+import pyarrow.compute as pc
 
-from config.project import Project
+from config.project import Project, ProjectSettings
 from schemas.tables import EXPECTATIONS, TABLES, Tables
 from settlewatch.errors import SettlewatchError
 from tasks.publish.commit import current_files
@@ -21,6 +22,8 @@ class Results:
     Attributes:
         store: Where earlier nights can be read. None for `analyse`, which has no project.
         expectations: The Great Expectations result, where there is one.
+        settings: The project's, which hold the engineer's decisions.
+        outdated: The settings have changed since the night was run.
     """
 
     name: str
@@ -29,6 +32,8 @@ class Results:
     tables: Tables
     store: Store | None = None
     expectations: dict[str, Any] | None = None
+    settings: ProjectSettings | None = None
+    outdated: bool = False
 
     def table(self, name: str) -> pa.Table:
         """The night's rows of a table, which may be none."""
@@ -53,4 +58,13 @@ def stored_results(project: Project) -> Results:
     }
     saved = current_files(store.folder, EXPECTATIONS)
     expectations = json.loads(saved[0].read_bytes()) if saved else None
-    return Results(project.name, project.settings.language, night, tables, store, expectations)
+    settings, run = project.settings, run_of(tables["runs"], night)
+    outdated = run.get("settings_hash") != project.settings_hash
+    return Results(
+        project.name, settings.language, night, tables, store, expectations, settings, outdated
+    )
+
+
+def run_of(runs: pa.Table, night: date) -> dict[str, Any]:
+    """The row of `runs` that last worked out a night, or {}."""
+    return next(iter(runs.filter(pc.field("as_of") == night)[-1:].to_pylist()), {})

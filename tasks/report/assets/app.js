@@ -14,8 +14,13 @@ function showView() {
   const view = named && named.matches(".view") ? named : home;
   for (const other of document.querySelectorAll(".view")) other.classList.toggle("shown", other === view);
   document.body.classList.toggle("whole", judged && view === home);
-  if (plate) view.replaceChildren(plateSteps(plate), platePage(plate));
+  if (plate) {
+    view.replaceChildren(plateSteps(plate), platePage(plate));
+    // The app listens for this, to offer its answers.
+    view.lastChild.dispatchEvent(new CustomEvent("plateshown", { bubbles: true, detail: plate }));
+  }
   if (data && view.matches(".zone")) fillZone(view);
+  if (data && judged) fillSite(document.getElementById("site"));
   paintFigures(false);
   window.scrollTo(0, (!plate && scrolls.get(address)) || 0);
 }

@@ -24,7 +24,8 @@ function figure(title, wide, draw) {
     element.paintedWidth = width;
     element.replaceChildren(html("figcaption", {}, title));
     furnish(element, {}, draw(width, element));
-    furnish(element.querySelector("svg"), { role: "img", "aria-label": title }, []);
+    const picture = element.querySelector("svg");
+    if (picture) furnish(picture, { role: "img", "aria-label": title }, []);
   };
   return element;
 }
@@ -154,11 +155,13 @@ function hover(element, picture, spots, width) {
   const tip = html("div", { class: "tip", hidden: "" });
   const cursor = svg("circle", { r: 5, fill: "none", stroke: INK, class: "cursor", hidden: "" });
   picture.append(cursor);
+  let nearest = null;
   const show = (event) => {
     const box = picture.getBoundingClientRect();
     const zoom = box.width / width;
     const [x, y] = [(event.clientX - box.left) / zoom, (event.clientY - box.top) / zoom];
-    let [nearest, least] = [null, 40];
+    let least = 40;
+    nearest = null;
     for (const spot of spots) {
       // A reading wins over the curves that pass through it.
       const distance = Math.hypot(spot.x - x, spot.y - y) + (spot.series.kind ? 0 : 5);
@@ -175,6 +178,10 @@ function hover(element, picture, spots, width) {
   };
   picture.addEventListener("pointermove", show);
   picture.addEventListener("pointerdown", show);
+  // The app listens for this, to exclude or restore the reading.
+  picture.addEventListener("click", () => {
+    if (nearest) element.dispatchEvent(new CustomEvent("pick", { bubbles: true, detail: nearest.point }));
+  });
   picture.addEventListener("mouseleave", () => {
     tip.hidden = true;
     cursor.setAttribute("hidden", "");

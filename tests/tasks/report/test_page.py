@@ -77,7 +77,7 @@ def test_the_first_screen_gives_every_verdict_with_scripts_off(visit, report, re
 
 def test_a_plate_opens_on_click_and_back_returns(visit, report):
     page = visit(report)
-    assert page.locator("figure").count() == 0
+    assert page.locator(".zone figure, #plate figure").count() == 0
     follow(page, "A", "A-1")
     assert page.locator("#plate figcaption").all_inner_texts() == [
         "Load and settlement",
