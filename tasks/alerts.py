@@ -21,6 +21,7 @@ from tasks.notify.raising import (
 )
 from tasks.publish.nights import Alerts
 from tasks.publish.store import STATE, Store
+from tasks.request.register import naming_requests, overtaken, standing_requests
 from tasks.step import log_counts, step
 from tasks.tabulate import Tabulated
 
@@ -36,8 +37,11 @@ def raise_alerts(results: Tabulated) -> Alerts:
     notices, zones = tables["notices"].to_pylist(), tables["zones"].to_pylist()
     earlier, audience = store.read("alerts").to_pylist(), audience_of(project)
     announced = {(zone, key) for zone, key in state.get("announced", [])}
+    requests = standing_requests(project.folder, night, earlier)
+    announced |= overtaken(requests, zones)
     with speaking(audience.language):
         raised = live_alerts(night, notices, zones, announced, earlier, audience.channels)
+        raised = naming_requests(raised, requests)
     log_counts(raised=len(raised), **Counter(alert["kind"] for alert in raised))
     memory = {
         "live_night": str(night),

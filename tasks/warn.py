@@ -13,6 +13,7 @@ from tasks.notify.raising import WARNINGS, changes, is_live
 from tasks.publish.store import Store
 from tasks.report.plain_page import write_plain_page
 from tasks.report.step import REPORT
+from tasks.request.register import naming_requests, standing_requests
 from tasks.tabulate import Tabulated
 
 
@@ -29,6 +30,7 @@ def warning_regardless(results: Tabulated) -> Iterator[None]:
             with speaking(audience.language):
                 new = changes(announced, tables["notices"].to_pylist(), tables["zones"].to_pylist())
                 warnings = [change for change in new if change["kind"] in WARNINGS]
+                warnings = naming_requests(warnings, standing_requests(project.folder, night))
             if any(warning["kind"] == "unload_withdrawn" for warning in warnings):
                 write_plain_page(store.folder / REPORT, results, describe(error))
             record_and_send(store, audience, night, warnings)

@@ -1,0 +1,1 @@
+"""Unloading requests: a zone's case, frozen under requests/ as a document to sign."""
