@@ -9,7 +9,7 @@ from cyclopts import App, CycloptsError, Parameter
 
 import settlewatch
 from flows.runtime.working_folder import away_from_unreadable_settings
-from settlewatch_app.cli import design, files, projects, running, schedule
+from settlewatch_app.cli import design, desk, files, projects, running, schedule
 from settlewatch_app.cli.outcome import WRONG_USAGE, attempt
 
 app = App(
@@ -21,6 +21,7 @@ app = App(
 )
 _design = App(name="design", help="Design calculations from a TOML file.", sort_key=99)
 _COMMANDS: list[Callable[..., object]] = [
+    desk.open_app,
     running.demo,
     projects.init,
     running.run,
@@ -28,6 +29,7 @@ _COMMANDS: list[Callable[..., object]] = [
     files.inspect,
     files.analyse,
     projects.export,
+    desk.request,
     running.backfill,
     schedule.schedule,
     running.serve,
@@ -36,7 +38,7 @@ _COMMANDS: list[Callable[..., object]] = [
     projects.surcharge,
 ]
 for _order, _command in enumerate(_COMMANDS):
-    app.command(_command, sort_key=_order)
+    app.command(_command, name="open" if _command is desk.open_app else None, sort_key=_order)
 for _command in (design.consolidation, design.creep, design.riprap, design.staged):
     _design.command(_command)
 app.command(_design)

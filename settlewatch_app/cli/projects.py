@@ -9,20 +9,55 @@ from cyclopts import Parameter
 
 from settlewatch.errors import InputError, SettlewatchError
 from settlewatch.language import speaking, tr
+from settlewatch.text import printable
 from settlewatch_app.cli.outcome import DONE, FAILED
 from settlewatch_app.cli.output import Format, note, print_rows
 from settlewatch_app.cli.summary import print_verdicts
+from settlewatch_app.start.launcher import leave_launcher
 
 
-def init(folder: Path, /) -> None:
-    """Start a project: write a commented project.toml, and surveys/."""
+def init(
+    folder: Path,
+    /,
+    *,
+    sources: Annotated[list[Path] | None, Parameter(name="--from", consume_multiple=True)] = None,
+) -> None:
+    """Start a project: write a commented project.toml, and surveys/.
+
+    Args:
+        folder: The project folder.
+        sources: Survey files, or folders of them, to copy in and to propose zones from.
+    """
     path = folder / "project.toml"
     if path.exists():
         raise InputError(f"{path} is already there, and was left as it is. Name another folder.")
-    (folder / "surveys").mkdir(parents=True, exist_ok=True)
-    path.write_bytes(files("config").joinpath("template.toml").read_bytes())
-    note(f"Edit {path}, put the surveyors' files in {folder / 'surveys'}, then:")
+    if sources:
+        _init_from(folder, sources)
+    else:
+        (folder / "surveys").mkdir(parents=True, exist_ok=True)
+        path.write_bytes(files("config").joinpath("template.toml").read_bytes())
+        note(f"Edit {path}, put the surveyors' files in {folder / 'surveys'}, then:")
     note(f"  settlewatch run {folder}")
+    note(f"Or do it all in a browser: settlewatch open {folder}")
+    leave_launcher(folder)
+
+
+def _init_from(folder: Path, sources: list[Path]) -> None:
+    from settlewatch_app.start.project import propose
+
+    proposal = propose(folder, sources)
+    lines = [f"Survey files in {folder / 'surveys'}: {len(proposal.views)}."]
+    lines += [f"Not a survey, so not copied: {file}" for file in proposal.passed_over]
+    for zone in proposal.zones:
+        gauges = f"; gauges {', '.join(zone['gauges'])}" if "gauges" in zone else ""
+        lines.append(f"Zone {zone['name']}: plates {', '.join(zone['plates'])}{gauges}")
+    for view in proposal.views:
+        lines += view.problems[:1] if view.refused else []
+        for question in proposal.questions.get(view.name, ()):
+            lines.append(f"{view.name} needs {question.key}: {question.cause}")
+    print(printable("\n".join(lines)))
+    todo = "answer the questions under [[sources]], " if proposal.questions else ""
+    note(f"In {folder / 'project.toml'}, {todo}check the zones and give your criteria. Then:")
 
 
 def status(project: Path, /, *, format: Format = "table") -> None:

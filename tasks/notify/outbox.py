@@ -150,6 +150,9 @@ def _messages(
         text = alert["message"]
         if alert["id"] in rests:
             text = tr("(continued) {text}", text=rests[alert["id"]])
+        elif alert["kind"] == "data_problem":
+            first, *to_paste = text.split("\n")
+            text = "\n".join([first, _to_the_app(), *to_paste])
         text = text.partition("\n")[0] if first_line_only else text
         return message_of(site, alert | {"message": text}, night, holds(alert))
 
@@ -167,8 +170,15 @@ def _messages(
     return [
         *(message(alert) for alert in due if alert["kind"] != "data_problem"),
         *(item(message(alert, first_line_only=True).body, [alert]) for alert in listed),
-        item(tr("The report lists them all, with what to do about each."), others),
+        item(
+            f"{tr('The report lists them all, with what to do about each.')} {_to_the_app()}",
+            others,
+        ),
     ]
+
+
+def _to_the_app() -> str:
+    return tr("To answer in the app: settlewatch open FOLDER")
 
 
 def _one_line(text: str) -> str:
