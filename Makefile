@@ -2,13 +2,16 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 
-.PHONY: demo test lint
+.PHONY: demo test quick lint
 
 demo: .venv/.product
 	$(BIN)/settlewatch demo
 
 test: .venv/.tools
 	$(BIN)/python -m pytest --numprocesses auto --dist worksteal
+
+quick: .venv/.tools
+	$(BIN)/python -m pytest --numprocesses auto --dist worksteal -m "not slow"
 
 lint: .venv/.tools
 	$(BIN)/ruff check .

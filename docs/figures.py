@@ -9,10 +9,12 @@ import matplotlib.pyplot as plt
 import numpy as np
 from PIL import Image
 
+from benchmarks.cleaning import Plate, cleaned
 from benchmarks.ground import simulate_zone
 from settlewatch import Forecast, Record, fit_asaoka, fit_hyperbolic, fit_three_point
 from settlewatch.creep.service import in_service
 from settlewatch.creep.soil import CreepSettings, creep_prior
+from settlewatch.departures import ZONE_GAIN, find_departures
 from settlewatch.forecast import forecast_zone, grid
 from settlewatch.forecast.shapes import shapes
 from settlewatch.forecast.window import take_window
@@ -157,6 +159,52 @@ def draw_verdict():
     print(f"Passes on day {ready_day:.0f}; truly on {np.interp(LIMIT_PCT, truth, days):.0f}.")
 
 
+def draw_cleaning():
+    """The zone with a spike and a knock put into one plate, and what the cleaning makes of them."""
+    count = ZONE.survey_days.searchsorted(LATE_DAY, "right")
+    days = ZONE.survey_days[:count]
+    plates = [
+        Plate(days, mm[:count].copy(), fill_m[:count], np.zeros(count, dtype=bool))
+        for mm, fill_m in zip(ZONE.read_mm, ZONE.fill_m, strict=True)
+    ]
+    read_mm = plates[PLATE].read_mm
+    read_mm[24] += 40
+    read_mm[32:] -= 60
+    result = cleaned(plates, ZONE.full_load_day)
+    plate = result.plates[PLATE].clean
+    flagged = plate.flag != ""
+    figure, axes = panels()
+    axes.plot(days, read_mm, ".", color=GREY, label="As read")
+    axes.plot(plate.record.days, plate.record.settlement_mm, color=BLUE, label="Cleaned")
+    axes.plot(days[flagged], read_mm[flagged], "o", color=ORANGE, mfc="none", label="Flagged")
+    axes.set(xlabel="Day", ylabel="Settlement, mm", yinverted=True)
+    axes.legend()
+    save(figure, "cleaning")
+    print("Cleaning:", days[flagged], [(f.kind, f.day, f.size_mm) for f in result.findings])
+
+
+def draw_departure():
+    """The zone's deepest plate, had the load come off unrecorded on the early day."""
+    plate = int(ZONE.final_mm.argmax())
+    days = ZONE.survey_days[ZONE.survey_days <= LATE_DAY]
+    true_mm = np.interp(days, ZONE.days, ZONE.true_mm[plate])
+    stopped_mm = np.minimum(true_mm, ZONE.true_at(EARLY_DAY)[plate])
+    record = Record(days, ZONE.read_mm[plate, : len(days)] - true_mm + stopped_mm)
+    window = record.between(ZONE.full_load_day)
+    departure = find_departures(window, np.full(len(window), 1.7), ZONE_GAIN)[0]
+    (earlier,) = forecast_zone([record.between(None, departure.day)], [LOAD])
+    ahead = np.linspace(departure.day, LATE_DAY)
+    figure, axes = panels()
+    axes.fill_between(ahead, *earlier.band_at(ahead), color="#cfdff2", label="90% band")
+    axes.plot(ahead, earlier.settlement_at(ahead), color=BLUE, label="Foretold")
+    axes.plot(window.days, window.settlement_mm, ".", color="black", label="Readings")
+    axes.axvline(departure.day, color=GREY, linestyle=":", label="Departure")
+    axes.set(xlabel="Day", ylabel="Settlement, mm", yinverted=True)
+    axes.legend()
+    save(figure, "departure")
+    print(departure)
+
+
 def draw_unloading():
     """A plate of another zone, whose clay creeps."""
     zone = simulate_zone("drains", 6, realistic=True)
@@ -186,4 +234,5 @@ if __name__ == "__main__":
     print(f"{len(ZONE.final_mm)} plates, lifts {ZONE.ramps}, final {ZONE.final_mm[PLATE]:.0f} mm")
     for draw in (draw_readings, draw_textbook, draw_shapes, draw_forecasts, draw_verdict):
         draw()
-    draw_unloading()
+    for draw in (draw_cleaning, draw_departure, draw_unloading):
+        draw()

@@ -107,7 +107,7 @@ def message_of(site: str, alert: Row, night: date, holds: bool = True) -> Messag
         "unload_ready": tr("{site}: zone {zone} may be unloaded", site=site, zone=alert["zone"]),
         "unload_withdrawn": tr("{site}: do not unload zone {zone}", site=site, zone=alert["zone"]),
         "fill_rate_exceeded": tr(
-            "{site}: zone {zone} is settling too fast", site=site, zone=alert["zone"]
+            "{site}: check stability in zone {zone}", site=site, zone=alert["zone"]
         ),
         "data_problem": tr("{site}: the survey data needs attention", site=site),
         "run_failed": tr("{site}: the nightly run failed", site=site),
@@ -115,7 +115,7 @@ def message_of(site: str, alert: Row, night: date, holds: bool = True) -> Messag
     heading = {
         "unload_ready": tr("{site}: several zones may be unloaded", site=site),
         "unload_withdrawn": tr("{site}: do not unload these zones", site=site),
-        "fill_rate_exceeded": tr("{site}: several plates are settling too fast", site=site),
+        "fill_rate_exceeded": tr("{site}: check stability in several zones", site=site),
     }.get(alert["kind"], "")
     body = alert["message"]
     if not holds:

@@ -127,7 +127,7 @@ def test_too_many_alerts_for_a_minute_are_merged_by_kind_with_withdrawals_first(
     assert [text.splitlines()[0] for text in texts(hook)] == [
         "Yard: do not unload these zones",
         "Yard: several zones may be unloaded",
-        "Yard: several plates are settling too fast",
+        "Yard: check stability in several zones",
     ]
     told = [[int(n) for n in re.findall(r"<(\d+)>", text)] for text in texts(hook)]
     assert told == [list(range(first, 30, 3)) for first in (2, 1, 0)]
