@@ -119,6 +119,7 @@ def test_scheduled_runs_fire_on_a_real_server_and_one_failure_stops_no_other(tmp
         PREFECT_API_URL=api,
         PREFECT_SERVER_SERVICES_SCHEDULER_LOOP_SECONDS="2",
         PREFECT_RUNNER_POLL_FREQUENCY="1",
+        PREFECT_CLI_PROMPT="false",  # in a console, `server start` asks about profiles and waits
     )
     start = [
         sys.executable,
