@@ -47,12 +47,13 @@ def fresh_environment(home, **settings):
 
 
 @contextmanager
-def running(*command, **options):
-    """A process, as if in a terminal of its own. It is killed at the end, with all it started."""
+def running(*command, console=False, **options):
+    """A process that is killed at the end, with all it started. Ctrl-C needs a `console`."""
     # A shell's background job, as in CI, would pass on an ignored Ctrl-C.
     if os.name == "nt":
         ctypes.windll.kernel32.SetConsoleCtrlHandler(None, False)
-        options["creationflags"] = subprocess.CREATE_NO_WINDOW
+        # Only then: under Wine, `prefect server start` stalls in a console of its own.
+        options["creationflags"] = subprocess.CREATE_NO_WINDOW if console else 0
     else:
         options["preexec_fn"] = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
     process = psutil.Popen(list(map(str, command)), start_new_session=True, **options)
@@ -163,7 +164,9 @@ def test_serve_starts_a_server_says_where_the_ui_is_and_takes_it_down_again(tmp_
     port, environment = free_port(), fresh_environment(tmp_path / "home")
     command = *SETTLEWATCH, "serve", write_project(tmp_path / "site"), "--port", port
     address = f"http://127.0.0.1:{port}"
-    with running(*command, env=environment, stderr=subprocess.PIPE, text=True) as process:
+    with running(
+        *command, console=True, env=environment, stderr=subprocess.PIPE, text=True
+    ) as process:
         said = process.stderr.readline() + process.stderr.readline() + process.stderr.readline()
         assert f"UI is at {address}" in said
         file = Path(re.search("password from (.*)", said)[1])
