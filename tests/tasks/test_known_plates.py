@@ -52,6 +52,7 @@ def renamed_midway(name, zeroed=False):
         ({"s.csv": "date,A-1 (mm),A-9 (mm)\n2024-01-02,314,\n2024-01-03,327,\n"}, "", "A-9"),
         ({"places.csv": "plate,x,y\nA-9,10.5,20.5\nBM1,3.5,4.5\n"}, "", "A-9"),
         ({}, '[[plates]]\nname = "A-9"\nx_m = 1\ny_m = 2', "A-9"),
+        ({"log.csv": "plate,date,fill_m\nFill A,2024-08-01,5.2\n"}, "", "Fill A"),
         ({"s.csv": SLOW.assign(plate="A9")}, "", "may be A-9"),
         ({"s.csv": SLOW.assign(plate="a_09")}, "", "may be A-9"),
     ],
@@ -72,11 +73,12 @@ def test_unrelated_files_and_names_hold_nothing(tmp_path):
     assert statuses(assess(tmp_path, surveys)) == ["ready", "ready"]
 
 
-def test_under_a_star_a_refused_file_holds_only_if_it_shows_names_like_the_zones(tmp_path):
+def test_under_a_star_a_refused_file_holds_only_if_it_shows_a_name_like_a_plates(tmp_path):
     toml, unitless = PROJECT.replace("A-*", "*"), {"settlement_mm": "settlement"}
     rain = {"rain.csv": "date,rain\n2024-01-02,3.5\n"}
     assert statuses(assess(tmp_path, rain, toml)) == ["ready"]
-    assert statuses(assess(tmp_path, {"s.csv": SLOW.rename(columns=unitless)}, toml)) == ["blocked"]
+    refused = {"s.csv": SLOW.assign(plate="SP-7").rename(columns=unitless)}
+    assert statuses(assess(tmp_path, refused, toml)) == ["blocked"]
 
 
 def test_the_offered_alias_brings_a_stray_plate_into_its_zone(tmp_path):
