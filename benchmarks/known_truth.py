@@ -65,7 +65,7 @@ def project_zone(site: SimulatedZone, with_fill: bool) -> Zone:
         plan = LoadPlan(design_fill_m=float(np.median(site.fill_m[:, -1])))
     else:
         plan = LoadPlan(full_load_date=to_date(START_DAY + site.full_load_day))
-    return Zone(site.ground, tuple(plate for plate, _ in found.values()), Criteria(), plan)
+    return Zone(site.ground, tuple(found.values()), Criteria(), plan)
 
 
 def day_at(site: SimulatedZone, degree_pct: float) -> float:

@@ -65,7 +65,7 @@ def read_zone(name: str, folder: Path) -> Zone:
     rows = without_repeats(with_keys(rows.reset_index(drop=True))).reset_index(drop=True)
     plates = surveyed_plates(rows)
     gauges = rows[~is_reading(rows) & ~rows["key"].isin(plates)]
-    members = tuple(plate for plate, _ in plates.values())
+    members = tuple(plates.values())
     return Zone(name, members, Criteria(), PLANS.get(name, LoadPlan()), zone_load(gauges))
 
 

@@ -1,7 +1,6 @@
 """The model of project.toml."""
 
 import hashlib
-import re
 from collections import Counter
 from collections.abc import Iterable
 from datetime import date, datetime
@@ -9,29 +8,23 @@ from pathlib import Path
 from typing import Annotated, Self, TypeVar
 from zoneinfo import ZoneInfo
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BaseModel, Field, model_validator
 from tzlocal import get_localzone_name
 
+from config.entries import Channel, PlateSettings, Source, Variable, ZoneSettings
 from config.patterns import file_matches, is_pattern, plate_matches
 from config.toml_file import load_toml
 from settlewatch.cleaning.corrections import Correction
-from settlewatch.creep.soil import CreepSettings
 from settlewatch.criteria import Criteria
-from settlewatch.design.consolidation import ConsolidationDesign
-from settlewatch.design.riprap import RiprapDesign
 from settlewatch.errors import InputError
-from settlewatch.kinds import AlertKind
 from settlewatch.language import languages, tr
-from settlewatch.loading import LoadPlan
 from settlewatch.methods import Methods
 from settlewatch.names import name_key
 from settlewatch.piezometers.settings import PiezometerSettings
-from settlewatch.settings import Date, Number, Positive, Settings
-from settlewatch.surveys.options import Levelling, SourceOptions
+from settlewatch.settings import Settings
+from settlewatch.surveys.options import Levelling
 
 Model = TypeVar("Model", bound=BaseModel)
-Text = Annotated[str, Field(min_length=1)]
-Texts = Annotated[tuple[Text, ...], BeforeValidator(lambda v: [v] if isinstance(v, str) else v)]
 
 
 def _time_zone(name: str) -> str:
@@ -46,81 +39,6 @@ def _language(name: str) -> str:
     if name not in languages():
         raise ValueError(tr("the languages are {choices}", choices=", ".join(languages())))
     return name
-
-
-def _variable(name: str) -> str:
-    if not re.fullmatch(r"[A-Za-z_]\w*", name):
-        raise ValueError(
-            tr("give the name of an environment variable that holds the address, not the address")
-        )
-    return name
-
-
-class ZoneSettings(LoadPlan):
-    """`[[zones]]`."""
-
-    name: Text
-    plates: Annotated[Texts, Field(min_length=1)]
-    gauges: Texts = ()
-    piezometers: Texts = ()
-    criteria: Criteria = Criteria()
-    methods: Methods = Methods()
-    design: ConsolidationDesign | None = None
-    riprap: RiprapDesign | None = None
-    creep: CreepSettings | None = None
-
-
-class PlateSettings(Settings):
-    """`[[plates]]`: settings for one plate, or for those that match a pattern.
-
-    Attributes:
-        aliases: Other spellings of its name.
-        continues: The plate that it replaces, whose record it carries on.
-        by, decided, note: Who joined the plates, when and why. They change no result.
-    """
-
-    name: Text
-    aliases: Texts = ()
-    continues: Text | None = None
-    by: str = ""
-    decided: Date | None = None
-    note: str = ""
-    x_m: Number | None = None
-    y_m: Number | None = None
-    methods: Methods = Methods()
-
-    @property
-    def other_names(self) -> tuple[str, ...]:
-        return (*self.aliases, *filter(None, [self.continues]))
-
-    @model_validator(mode="after")
-    def _joins_single_plates(self) -> Self:
-        if self.other_names and any(map(is_pattern, (self.name, *self.other_names))):
-            raise ValueError(
-                tr("aliases and continues take the names of single plates, not patterns")
-            )
-        return self
-
-
-class Source(SourceOptions):
-    """`[[sources]]`."""
-
-    files: Annotated[Texts, Field(min_length=1)]
-    ignore: bool | None = None
-
-
-class Channel(Settings):
-    """`[[alerts]]`. With no kinds or zones, a channel takes them all."""
-
-    url_env: Annotated[str, AfterValidator(_variable)]
-    kinds: tuple[AlertKind, ...] = ()
-    zones: Texts = ()
-    time_limit_seconds: Positive = 60.0
-
-    def takes(self, kind: str, zone: str | None) -> bool:
-        """An alert about the whole site has no zone, and passes any list of zones."""
-        in_zone = zone is None or not self.zones or plate_matches(zone, self.zones)
-        return in_zone and (not self.kinds or kind in self.kinds)
 
 
 class ProjectSettings(Settings):
@@ -138,7 +56,7 @@ class ProjectSettings(Settings):
     levelling: Levelling = Levelling()
     corrections: tuple[Correction, ...] = ()
     alerts: tuple[Channel, ...] = ()
-    heartbeat_url_env: Annotated[str, AfterValidator(_variable)] | None = None
+    heartbeat_url_env: Variable | None = None
 
     @model_validator(mode="after")
     def _zones_can_be_judged(self) -> Self:

@@ -47,8 +47,8 @@ def without_repeats(rows: pd.DataFrame) -> pd.DataFrame:
     return rows.drop(suspects.index[repeated])
 
 
-def surveyed_plates(rows: pd.DataFrame) -> dict[str, tuple[SurveyedPlate, Positions]]:
-    """Each plate by key, with the position in `rows` of each of its readings."""
+def surveyed_plates(rows: pd.DataFrame) -> dict[str, SurveyedPlate]:
+    """Each plate by key. Its readings keep their labels in `rows`, as `row_id`."""
     days, reading = to_days(rows["date"]), is_reading(rows).to_numpy()
     settlement_mm, level_m = rows["settlement_mm"].to_numpy(), rows["level_m"].to_numpy()
     sign_known, source = rows["sign_known"].to_numpy(), pd.factorize(rows["file"], sort=True)[0]
@@ -72,7 +72,7 @@ def surveyed_plates(rows: pd.DataFrame) -> dict[str, tuple[SurveyedPlate, Positi
         spellings = _spellings(days[at], spelling[at], names)
         raw = RawPlate(spellings[-1][1], *(column(at) for column in columns))
         load = _load_readings(days[at_load], [column(at_load) for column in loads])
-        plates[key] = SurveyedPlate(raw, load, spellings=spellings), at
+        plates[key] = SurveyedPlate(raw, load, spellings=spellings)
     return dict(sorted(plates.items(), key=lambda item: natural_order(item[0])))
 
 

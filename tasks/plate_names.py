@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+from config.entries import ZoneSettings
 from config.patterns import plate_matches
-from config.project import ProjectSettings, ZoneSettings
+from config.project import ProjectSettings
 from settlewatch.assemble import is_reading, with_keys
 from settlewatch.cleaning import Correction
 from settlewatch.names import name_key

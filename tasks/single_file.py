@@ -38,7 +38,7 @@ def analyse_rows(file: Path, rows: pd.DataFrame, full_load: date | None, until: 
     if not plates:
         raise SurveyError(tr("{file} has no plate readings up to {date}.", file=file, date=until))
     loads = rows[~is_reading(rows) & ~rows["key"].isin(plates)]
-    members = tuple(plate for plate, _ in plates.values())
+    members = tuple(plates.values())
     zone = Zone(
         file.stem, members, Criteria(), LoadPlan(full_load_date=full_load), zone_load(loads)
     )

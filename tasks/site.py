@@ -7,8 +7,9 @@ from itertools import chain
 
 import pandas as pd
 
+from config.entries import ZoneSettings
 from config.patterns import matching_keys, plate_matches
-from config.project import Project, ProjectSettings, ZoneSettings
+from config.project import Project, ProjectSettings
 from settlewatch.assemble import is_reading, surveyed_plates, zone_load
 from settlewatch.cleaning import Correction
 from settlewatch.names import name_key
@@ -45,12 +46,12 @@ def site_of(project: Project, surveys: Validated, today: date) -> Site:
     names = surveys.names
     patterns = [names.plates_of(zone) for zone in settings.zones]
     keys = matching_keys(plates, patterns)
-    absent = absences(settings, surveys, {key: p.raw.days for key, (p, _) in plates.items()})
+    absent = absences(settings, surveys, {key: p.raw.days for key, p in plates.items()})
     corrections = _share_out(names.corrections(settings), settings, patterns, set(chain(*keys)))
     piezometers = zone_piezometers(settings, surveys.piezometers.rows, names)
     zones = []
     for number, (zone, own) in enumerate(zip(settings.zones, keys, strict=True)):
-        members = tuple(replace(plates[k][0], methods=settings.methods_of(zone, k)) for k in own)
+        members = tuple(replace(plates[k], methods=settings.methods_of(zone, k)) for k in own)
         joined = [(other, names.name_of(other)) for other in names.joined]
         zones.append(
             Zone(

@@ -32,6 +32,13 @@ def pytest_configure(config):
     importlib.import_module("flows")
 
 
+def pytest_collection_modifyitems(items):
+    """`make quick` leaves out whatever starts Prefect or a browser, or reads the real records."""
+    for item in items:
+        if {"prefect_url", "browser", "shared"} & set(item.fixturenames):
+            item.add_marker(pytest.mark.slow)
+
+
 @pytest.fixture(scope="session")
 def prefect_url():
     """A real Prefect server for the session. Flows and commands that run in this process use it."""

@@ -87,7 +87,7 @@ def zone_of(rows, *, corrections=(), design=None, **settings):
     plan = {key: settings.pop(key) for key in list(settings) if key in LoadPlan.model_fields}
     return Zone(
         "A",
-        tuple(plate for plate, _ in surveyed_plates(rows).values()),
+        tuple(surveyed_plates(rows).values()),
         Criteria(**{"min_consolidation_pct": 90} | settings),
         LoadPlan(**{"full_load_date": START} | plan),
         corrections=corrections,

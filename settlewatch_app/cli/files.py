@@ -86,9 +86,9 @@ def inspect(
     survey = _read(file, options, headers)
     rows = _rows(survey, file)
     settlement_mm = rows["settlement_mm"].to_numpy(copy=True)
-    plates = list(surveyed_plates(rows).values())
-    for (_, at), values_mm in zip(plates, downward_mm([p.raw for p, _ in plates]), strict=True):
-        settlement_mm[at] = values_mm
+    plates = [plate.raw for plate in surveyed_plates(rows).values()]
+    for plate, values_mm in zip(plates, downward_mm(plates), strict=True):
+        settlement_mm[rows.index.get_indexer(pd.Index(plate.row_id))] = values_mm
     rows["settlement_mm"] = rows["settlement_mm"].where(rows["settlement_mm"].isna(), settlement_mm)
     shown = rows.drop(columns=["sign_known", "value_read", "file", "key"])
     if len(survey.piezometers):

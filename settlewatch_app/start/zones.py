@@ -154,7 +154,7 @@ def _full_load_days(found: Instruments) -> dict[str, float]:
     """The day from which each plate's own record shows a constant load, where it has one."""
     days = {}
     dated = found.rows[found.rows["date"].notna()] if len(found.rows) else found.rows
-    for key, (plate, _) in surveyed_plates(dated).items() if len(dated) else ():
+    for key, plate in surveyed_plates(dated).items() if len(dated) else ():
         if len(plate.load.days):
             history = load_history(plate.load, LoadPlan(), plate.load.days[-1], None)
             if history.start_day is not None:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
-from config.project import Channel
+from config.entries import Channel
 from settlewatch.language import tr
 from tasks.notify.limits import limits_of
 from tasks.notify.messages import Message as Message

@@ -8,7 +8,8 @@ from pathlib import Path
 
 import pyarrow as pa
 
-from config.project import Channel, Project, load_project
+from config.entries import Channel
+from config.project import Project, load_project
 from schemas.tables import TABLES
 from settlewatch.errors import InputError, SettlewatchError, describe
 from settlewatch.language import speaking, tr

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from datetime import date
 from functools import partial
 
-from config.project import Channel
+from config.entries import Channel
 from settlewatch.language import speaking, tr
 from settlewatch.verdict.notices import READY
 from tasks.notify.channel import ChannelError, Message, send

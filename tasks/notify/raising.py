@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from typing import Any
 
-from config.project import Channel
+from config.entries import Channel
 from settlewatch.language import tr
 from settlewatch.verdict.notices import READY
 

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
+from config.entries import PlateSettings
 from config.patterns import plate_matches
-from config.project import PlateSettings, ProjectSettings
+from config.project import ProjectSettings
 from settlewatch.cleaning import Correction
 from settlewatch.language import tr
 from settlewatch.names import name_key

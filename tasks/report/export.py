@@ -21,6 +21,7 @@ from settlewatch.text import inert
 from tasks.publish.commit import write_whole
 from tasks.report import quality_grids as quality
 from tasks.report import verdict_grids as verdicts
+from tasks.report.decisions import decisions_grid
 from tasks.report.design_grids import design_grid, riprap_grid, service_grid, staged_grid
 from tasks.report.grid import Column, Grid, Row, rows_of
 from tasks.report.night import Night, night_rows
@@ -98,6 +99,7 @@ def _figures(night: Night) -> list[Grid]:
 
 def _quality(results: Results, night: Night) -> list[Grid]:
     return [
+        decisions_grid(results),
         quality.findings_grid(night.findings),
         quality.rejects_grid(rows_of(results.table("rejects")[:MOST_ROWS])),
         quality.unread_grid(rows_of(results.table("unread"))),

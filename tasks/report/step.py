@@ -42,7 +42,9 @@ def report(published: Published) -> Reported:
     tables = results.tables | {"alerts": store.read("alerts"), "runs": store.read("runs")}
     expectations = json.loads(results.files[EXPECTATIONS])
     language = project.settings.language
-    shown = Results(project.name, language, results.night, tables, store, expectations)
+    shown = Results(
+        project.name, language, results.night, tables, store, expectations, project.settings
+    )
     return _write(_path(published), shown)
 
 

@@ -12,7 +12,7 @@ import requests.utils
 from hypothesis import given
 from hypothesis import strategies as st
 
-from config.project import Channel
+from config.entries import Channel
 from schemas.tables import TABLES
 from settlewatch.verdict.notices import READY
 from tasks.notify import pace

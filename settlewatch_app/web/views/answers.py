@@ -7,7 +7,7 @@ from pydantic import ValidationError
 from starlette.responses import Response
 
 from config.edits import ChangedMeanwhile, ProjectFile
-from config.project import PlateSettings
+from config.entries import PlateSettings
 from config.toml_file import explain
 from settlewatch.cleaning import Correction
 from settlewatch.errors import InputError
