@@ -1,4 +1,4 @@
-"""The three textbook methods."""
+"""The three textbook methods. `rivals` has two more, which only the backtest uses."""
 
 from settlewatch.methods.asaoka import AsaokaFit, AsaokaSettings, fit_asaoka
 from settlewatch.methods.curve import Curve
