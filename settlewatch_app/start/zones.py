@@ -92,18 +92,18 @@ def with_zones(file: ProjectFile, zones: Sequence[dict[str, Any]]) -> ProjectFil
 
 
 def regrouped(
-    file: ProjectFile, found: Instruments, names: Sequence[str], target: str
+    file: ProjectFile, found: Instruments, names: Sequence[str], target: str | None
 ) -> ProjectFile:
-    """Move instruments to a zone, which may be new. A zone left with no plate is removed."""
-    moved, target = {name_key(name) for name in names}, tidy_name(target)
-    if not moved or not target:
+    """Move instruments to a zone, which may be new, or to none. A zone with no plate left goes."""
+    moved, target = {name_key(name) for name in names}, target and tidy_name(target)
+    if not moved or target == "":
         raise InputError(tr("Tick some plates, and name the zone to move them to."))
     zones = list(file.project.settings.zones) if file.given.get("zones") else []
     kinds = found.kinds
     arriving = {kind: [key for key in known if key in moved] for kind, known in kinds.items()}
 
     def edit(document: Document) -> None:
-        if name_key(target) not in [name_key(zone.name) for zone in zones]:
+        if target and name_key(target) not in [name_key(zone.name) for zone in zones]:
             lists = {kind: _patterns(arriving[kind], kinds[kind]) or None for kind in kinds}
             if not lists["plates"]:
                 raise InputError(tr("A new zone needs at least one plate."))
@@ -112,7 +112,7 @@ def regrouped(
             lists = {}
             for kind, known in kinds.items():
                 patterns = getattr(zone, kind)
-                if name_key(zone.name) == name_key(target):
+                if target and name_key(zone.name) == name_key(target):
                     new = [key for key in arriving[kind] if not plate_matches(key, patterns)]
                     lists[kind] = [*patterns, *_patterns(new, known)] or None
                 else:
@@ -122,6 +122,8 @@ def regrouped(
             else:
                 document.remove("zones", index)
 
+    if target is None and not any(_without(z.plates, moved, found.plates) for z in zones):
+        raise InputError(tr("At least one zone must keep a plate."))
     return file.edited(edit)
 
 

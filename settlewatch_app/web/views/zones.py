@@ -57,8 +57,8 @@ def propose(visit: Visit) -> str:
 
 
 def move(visit: Visit) -> str:
-    names = visit.given.getlist("name")
-    visit.save(regrouped(visit.file, _instruments(visit), names, visit.text("target")))
+    names, target = visit.given.getlist("name"), None if visit.text("out") else visit.text("target")
+    visit.save(regrouped(visit.file, _instruments(visit), names, target))
     return "/zones"
 
 

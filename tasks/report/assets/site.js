@@ -39,10 +39,10 @@ function sitePlan(zones, width) {
 }
 
 function siteMap(zones, width) {
-  const height = 300;
   const plates = zones.flatMap((zone) => zone.placed);
   const [[west, east], [south, north]] = ["x_m", "y_m"].map((axis) => extent(plates.map((p) => p[axis])));
-  const perM = Math.min((width - 90) / (east - west || 1), (height - 100) / (north - south || 1));
+  const perM = Math.min((width - 90) / (east - west || 1), 200 / (north - south || 1));
+  const height = 110 + perM * (north - south);
   const at = (plate) => [width / 2 + (plate.x_m - (west + east) / 2) * perM, height / 2 + 4 - (plate.y_m - (south + north) / 2) * perM];
   const areas = zones.map((zone) => {
     const spots = zone.placed.map(at);
