@@ -62,9 +62,6 @@ def test_plates_are_regrouped_and_an_emptied_zone_goes(open_app, tmp_path):
     app.submit("/zones/propose")
     app.submit("/zones/move", name="A-3", target="Toe")
     assert zones() == {"A": ["A-1", "A-2"], "B": ["B-*"], "Toe": ["A-3"]}
-    app.submit("/zones/move", name="A-3", out=1)
-    assert zones() == {"A": ["A-1", "A-2", "B-*"]}
-    assert "In no zone Their readings are not used. A-3" in app.read("/zones")
     app.submit("/zones/move", name=["B-1", "B-2"], target="a")
     assert zones() == {"A": ["A-1", "A-2", "B-*"], "Toe": ["A-3"]}
     app.submit("/zones/move", name="A-3", out=1)
