@@ -88,7 +88,7 @@ def _plate(
     ]
     for panel, (dates, values, title) in zip(above, panels, strict=True):
         panel.fill_between(dates, values, facecolor="#ece7df", edgecolor="#8a6a3b")
-        panel.set_ylabel(title)
+        panel.set_ylabel(title.replace(" (", "\n("))
     for method in METHODS:
         if len(curve := curves[curves["method"] == method]):
             pen = _PENS.get(method, {})

@@ -23,7 +23,6 @@ from tasks.publish.commit import replace as rename
 from tasks.publish.store import Store
 from tasks.report.export import write_workbook
 from tasks.report.unstored import results_of
-from tasks.request.document import write_document
 from tasks.request.register import DOCUMENT, RECORD, REQUESTS, Request
 from tasks.site import Site
 
@@ -81,6 +80,9 @@ def freeze(file: ProjectFile, site: Site, case: Case, engineer: str, reason: str
     Raises:
         SettlewatchError: The zone is not ready and no reason is given, or a file changed meanwhile.
     """
+    # Late, so that the app does not wait for Matplotlib when it starts.
+    from tasks.request.document import write_document
+
     engineer, reason, assessment = engineer.strip(), reason.strip(), case.assessment
     if not engineer:
         raise InputError(tr("Give the engineer's name."))

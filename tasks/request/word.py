@@ -138,7 +138,7 @@ def _widths_cm(grid: Grid, texts: list[list[str]], page_cm: float) -> list[float
     for place, column in enumerate(grid.columns):
         longest = max((cell_len(row[place]) for row in texts), default=0) + 2 * bool(column.verdict)
         word = max(min(cell_len(word), 13) for word in column.heading.split())
-        wraps = column.prose or longest > 18
+        wraps = column.prose or longest > 24  # a range of dates is kept whole
         least.append(_CELL_CM + _LETTER_CM * max(word + 1, min(longest, 12) if wraps else longest))
         wanted.append(_CELL_CM + _LETTER_CM * max(word + 1, longest, cell_len(column.heading)))
     if sum(least) >= page_cm:
