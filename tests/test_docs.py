@@ -23,7 +23,7 @@ from settlewatch_app.cli.main import app
 from tests.sites import publish_night
 
 ROOT = Path(__file__).parents[1]
-PAGES = {path.name: path for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
+PAGES = {path.name: path for path in [*sorted(ROOT.glob("*.md")), *sorted(ROOT.glob("docs/*.md"))]}
 
 
 def text(page):
@@ -82,7 +82,7 @@ def test_the_python_examples_run(page, workplace, capsys):
 
 @pytest.mark.parametrize("page", pages_with(lambda page: blocks(page, "toml")))
 def test_the_toml_examples_are_valid(page):
-    zone = {"name": "A", "plates": ["*"]}
+    zone = {"name": "A5", "plates": ["*"]}
     for block in blocks(page, "toml"):
         given = tomllib.loads(block)
         if "layers" in given or "thickness_m" in given:
