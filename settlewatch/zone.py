@@ -30,7 +30,8 @@ class Absence(NamedTuple):
 
     Attributes:
         kind: A `plate` that is named but not read, a refused `file`, or a plate's `name` or a
-            `gauge` that is in no zone but nearly matches the `likely` one.
+            `gauge` that is in no zone.
+        likely: The plate or gauge that the name nearly matches, or that the file is named for.
         since_day, until_day: It holds the zone from the first, and no longer on the second.
     """
 

@@ -114,7 +114,9 @@ class _Search:
                 *_zones_of(seen, self.specific),
                 *_zones_of(likely, self.patterns),
             }
-            yield sorted(zones), Absence("file", file)
+            stem = self.surveys.names.name_of(_stem(file))
+            is_plates = _LIKE_A_PLATE.fullmatch(stem) and _zones_of([stem], self.specific)
+            yield sorted(zones), Absence("file", file, stem if is_plates else "")
 
     def stray_plates(self) -> Iterator[tuple[list[int], Absence]]:
         """Names in no zone that nearly match one of a zone's plates."""
@@ -155,6 +157,9 @@ def _zones_of(names: Iterable[str], patterns: Sequence[tuple[str, ...]]) -> list
 
 def _names_in_path(file: str) -> list[str]:
     """The folders above a file, its name, and the words of its name."""
-    path = PurePosixPath(file).relative_to("surveys")
-    stem = tidy_name(without_copy_mark(path.stem))
-    return [*path.parts[:-1], stem, *re.split(r"[\s_]+", stem), *re.split(r"[\s_-]+", stem)]
+    folders, stem = PurePosixPath(file).relative_to("surveys").parts[:-1], _stem(file)
+    return [*folders, stem, *re.split(r"[\s_]+", stem), *re.split(r"[\s_-]+", stem)]
+
+
+def _stem(file: str) -> str:
+    return tidy_name(without_copy_mark(PurePosixPath(file).stem))

@@ -1,6 +1,7 @@
 """A night's verdicts as a few readable lines."""
 
 import shutil
+import sys
 import textwrap
 from collections.abc import Mapping, Sequence
 from datetime import date
@@ -20,7 +21,9 @@ def print_verdicts(
     print(printable(f"{project}, {night}"))
     name_width = max(cell_len(zone["zone"]) for zone in zones)
     indent = " " * (name_width + _STATUS_WIDTH + 6)
-    width = max(shutil.get_terminal_size((1000, 0)).columns - len(indent) - 1, 30)
+    # In a log or a pipe each zone keeps to one line.
+    columns = shutil.get_terminal_size().columns if sys.stdout.isatty() else 1000
+    width = max(columns - len(indent) - 1, 30)
     for zone in zones:
         # Not `status_name`, whose package would make `status` wait for SciPy.
         status = catalogue(language).get(zone["status"], zone["status"])

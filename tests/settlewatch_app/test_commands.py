@@ -85,7 +85,7 @@ def test_init_writes_a_valid_project_and_never_overwrites(tmp_path, cli):
     assert load_project(tmp_path).settings.zones[0].name == "A"
     path = tmp_path / "project.toml"
     uncommented = [
-        line.removeprefix("# ") if "=" in line or "[[" in line else line
+        line.removeprefix("# ") if "=" in line or line.startswith("# [") else line
         for line in path.read_text().splitlines()
     ]
     path.write_text("\n".join(uncommented))

@@ -35,13 +35,14 @@ def _absent(evidence: Evidence, day: float) -> Iterator[Obstacle]:
         key = name_key(absence.name)
         if absence.since_day < day + 1 <= absence.until_day and key not in evidence.cleaned.retired:
             prefix = "missing" if absence.kind == "plate" else absence.kind
-            plate = absence.name if absence.kind in ("plate", "name") else None
+            plate = None if absence.kind == "gauge" else absence.name
             offers = [_same_plate(absence.likely, absence.name)] if absence.kind == "name" else []
             if absence.kind == "file":
                 entry = {"files": absence.name.removeprefix("surveys/"), "ignore": True}
                 prompt = tr("If it holds nothing of this site, add to project.toml:")
                 offers.append(Offer(prompt, "sources", entry))
-            if plate:
+                plate = absence.likely or None
+            elif plate:
                 offers += corrections_offered([retire()], evidence.zone.name, plate, day)
             yield offering(Obstacle(f"{prefix}:{key}", plate, _absence_message(absence)), *offers)
 

@@ -37,7 +37,8 @@ def first_ready(nights, **criteria):
 
 def test_every_limit_has_a_definition():
     limits = {key for key in Criteria.model_fields if key.startswith(("min_", "max_"))}
-    assert limits - set(CRITERIA) == {"max_fill_rate_mm_per_day", "max_reading_age_days"}
+    alert_limits = {"max_fill_rate_mm_per_day", "max_pore_pressure_ratio"}
+    assert limits - set(CRITERIA) == {*alert_limits, "max_reading_age_days"}
 
 
 def test_the_rate_must_hold_in_each_of_several_periods():

@@ -85,6 +85,7 @@ def test_a_plate_opens_on_click_and_back_returns(visit, report):
         "Predicted final settlement, night by night",
         "Asaoka plot",
         "Hyperbolic straight-line plot",
+        "1/s against 1/t, whose knee suggests the start",
     ]
     for name in ("Three-point", "Hyperbolic", "Asaoka", "Forecast", "Forecast, 90% interval"):
         expect(page.locator(f'#plate [data-series="{name}"]').first).to_be_visible()
