@@ -35,16 +35,21 @@ def _absent(evidence: Evidence, day: float) -> Iterator[Obstacle]:
         key = name_key(absence.name)
         if absence.since_day < day + 1 <= absence.until_day and key not in evidence.cleaned.retired:
             prefix = "missing" if absence.kind == "plate" else absence.kind
-            plate = None if absence.kind == "gauge" else absence.name
+            plate = _plate_concerned(absence)
             offers = [_same_plate(absence.likely, absence.name)] if absence.kind == "name" else []
             if absence.kind == "file":
                 entry = {"files": absence.name.removeprefix("surveys/"), "ignore": True}
                 prompt = tr("If it holds nothing of this site, add to project.toml:")
                 offers.append(Offer(prompt, "sources", entry))
-                plate = absence.likely or None
             elif plate:
                 offers += corrections_offered([retire()], evidence.zone.name, plate, day)
             yield offering(Obstacle(f"{prefix}:{key}", plate, _absence_message(absence)), *offers)
+
+
+def _plate_concerned(absence: Absence) -> str | None:
+    if absence.kind == "file":
+        return absence.likely or None
+    return None if absence.kind == "gauge" else absence.name
 
 
 def _absence_message(absence: Absence) -> str:
