@@ -3,8 +3,8 @@
 Surveys go through the product's own load detection, cleaning, fits, gates and verdict, until each
 method has called the zone ready. Even seeds give the load as fill readings, odd seeds as a date.
 
-Every zone is judged on U, with no word of its soil. Those that creep are judged again on the
-residual, with the soil given, and are then unloaded.
+Every zone is judged on U, with no word of its soil. Those that creep are judged again with the
+soil given, on U and on the residual, and are then unloaded.
 
 Run: python -m benchmarks.known_truth [--zones 100] [--plain] [--alone] [--methods ...]
 """
@@ -12,7 +12,10 @@ Run: python -m benchmarks.known_truth [--zones 100] [--plain] [--alone] [--metho
 import argparse
 import math
 from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
+from functools import partial
+from itertools import chain, product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -29,6 +32,7 @@ from settlewatch.loading import LoadPlan
 from settlewatch.prediction import METHODS, analyse_zone
 from settlewatch.surveys.survey import COLUMNS
 from settlewatch.verdict import Timeline
+from settlewatch.verdict.criteria import PREDICTED
 from settlewatch.verdict.standing import standings
 from settlewatch.zone import Zone
 
@@ -112,7 +116,12 @@ def verdicts(site: SimulatedZone, zone: Zone, goal: Goal, methods: list[str]) ->
         analysis = analyse_zone(zone, night, list(dict.fromkeys(["forecast", *waiting])))
         for method, judged in list(waiting.items()):
             # A zone is first ready only by passing every check, so the gates can wait until then.
-            checks = (check for plate in standings(judged, analysis) for check in plate.checks)
+            checks = (
+                criterion.check(plate, goal.limits[criterion.key])
+                for plate in standings(judged, analysis)
+                for criterion in PREDICTED
+                if criterion.key in goal.limits
+            )
             if not all(check.passed for check in checks):
                 continue
             if Timeline(judged).assess(night, analysis).verdict.status == "ready":
@@ -129,8 +138,8 @@ def survey_at(site: SimulatedZone, day: float) -> float:
     return float(site.survey_days[site.survey_days[:-1].searchsorted(day)])
 
 
-def intervals(site: SimulatedZone, zone: Zone) -> Iterator[Row]:
-    """Whether each plate's interval holds the truth: of the residual with `creep`, else of U."""
+def intervals(site: SimulatedZone, zone: Zone, of_residual: bool = False) -> Iterator[Row]:
+    """Whether each plate's interval holds the truth: of U, or else of the residual."""
     for checkpoint in CHECKPOINTS_PCT:
         day = survey_at(site, day_at(site, checkpoint))
         analysis = analyse_zone(zone, to_date(START_DAY + day), ["forecast"])
@@ -138,12 +147,15 @@ def intervals(site: SimulatedZone, zone: Zone) -> Iterator[Row]:
             if not isinstance(fit := fits["forecast"], Forecast):
                 continue
             i, at = int(plate.name[1:]), np.array([fit.end_day - START_DAY])
-            if zone.creep:
+            if of_residual:
                 true, (low, _, high) = residual_mm(site, at)[i, 0], fit.residual_mm(LIFE_YEARS)
             else:
                 true = 100 * np.interp(at[0], site.days, site.primary_mm[i]) / site.final_mm[i]
                 low, _, high = fit.consolidation_pct()
-            yield {"held": low <= true <= high, "unsafe": true > high if zone.creep else true < low}
+            yield {
+                "held": low <= true <= high,
+                "unsafe": true > high if of_residual else true < low,
+            }
 
 
 def unloading(site: SimulatedZone, seed: int) -> Iterator[Row]:
@@ -174,6 +186,30 @@ def unloading(site: SimulatedZone, seed: int) -> Iterator[Row]:
         }
 
 
+def score_zone(
+    arguments: argparse.Namespace, case: tuple[int, str]
+) -> tuple[list[Row], list[Row], list[Row]]:
+    """One zone's verdicts, its intervals, and its life after unloading."""
+    seed, ground = case
+    site = simulate_zone(ground, seed, realistic=not arguments.plain)
+    if arguments.alone:
+        by_plate = ("true_mm", "primary_mm", "final_mm", "read_mm", "fill_m")
+        site = replace(site, **{name: getattr(site, name)[:1] for name in by_plate})
+    zone = project_zone(site, with_fill=seed % 2 == 0)
+    trials = {"U": (zone, consolidation_goal(site))}
+    calls: list[Row] = []
+    scores: list[Row] = []
+    if site.soil:
+        trials["U, soil given"] = replace(zone, creep=CLAY), consolidation_goal(site)
+        trials["residual"] = replace(zone, creep=CLAY), residual_goal(site)
+    for name, (judged, goal) in trials.items():
+        labels = {"goal": name, "ground": ground, "creeps": bool(site.soil)}
+        calls += (labels | row for row in verdicts(site, judged, goal, arguments.methods))
+        scores += (labels | row for row in intervals(site, judged, of_residual=name == "residual"))
+    unloaded = site.soil and seed % 2 == 0 and not arguments.alone
+    return calls, scores, list(unloading(site, seed)) if unloaded else []
+
+
 def report(calls: pd.DataFrame, scores: pd.DataFrame, unloaded: pd.DataFrame) -> None:
     columns = {
         "zones": ("early", "size"),
@@ -196,29 +232,15 @@ def report(calls: pd.DataFrame, scores: pd.DataFrame, unloaded: pd.DataFrame) ->
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--zones", type=int, default=100, help="for each kind of ground")
-    parser.add_argument("--first-seed", type=int, default=40_000, help="0 to 199 set the priors")
+    parser.add_argument("--first-seed", type=int, default=70_000, help="lower ones set the priors")
     parser.add_argument("--plain", action="store_true", help="no creep, fits or seasonal swings")
     parser.add_argument("--alone", action="store_true", help="keep one plate of each zone")
     parser.add_argument("--methods", nargs="+", choices=METHODS, default=["forecast"])
     arguments = parser.parse_args()
-    calls, scores, unloaded = [], [], []
-    for seed in range(arguments.first_seed, arguments.first_seed + arguments.zones):
-        for ground in GROUNDS:
-            site = simulate_zone(ground, seed, realistic=not arguments.plain)
-            if arguments.alone:
-                by_plate = ("true_mm", "primary_mm", "final_mm", "read_mm", "fill_m")
-                site = replace(site, **{name: getattr(site, name)[:1] for name in by_plate})
-            zone = project_zone(site, with_fill=seed % 2 == 0)
-            trials = {"U": (zone, consolidation_goal(site))}
-            if site.soil:
-                trials["residual"] = replace(zone, creep=CLAY), residual_goal(site)
-            if site.soil and seed % 2 == 0 and not arguments.alone:
-                unloaded += unloading(site, seed)
-            for name, (judged, goal) in trials.items():
-                labels = {"goal": name, "ground": ground, "creeps": bool(site.soil)}
-                calls += (labels | row for row in verdicts(site, judged, goal, arguments.methods))
-                scores += (labels | row for row in intervals(site, judged))
-    report(pd.DataFrame(calls), pd.DataFrame(scores), pd.DataFrame(unloaded))
+    seeds = range(arguments.first_seed, arguments.first_seed + arguments.zones)
+    with ProcessPoolExecutor() as pool:
+        zones = list(pool.map(partial(score_zone, arguments), product(seeds, GROUNDS)))
+    report(*(pd.DataFrame(chain(*rows)) for rows in zip(*zones, strict=True)))
 
 
 if __name__ == "__main__":
