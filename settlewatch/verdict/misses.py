@@ -89,6 +89,15 @@ class _Tested(NamedTuple):
             if (limit := criterion.limit(self.zone.criteria))
         )
 
+    def met_on(self, day: float) -> bool:
+        """Whether those criteria held by a forecast from the readings up to `day`."""
+        records = [self.record.between(None, day)]
+        (fit,) = forecast_zone(records, [self.plate.load], self.zone.creep_prior)
+        years = self.zone.criteria.residual_years
+        return isinstance(fit, Forecast) and self.meets(
+            estimate_by("forecast", fit, self.plate, years)
+        )
+
     def rate_before(self, day: float) -> float:
         """In mm a day, over the last four surveys under constant load up to `day`."""
         earlier = self.record.between(self.plate.load.start_day, day)
@@ -125,7 +134,9 @@ def _weighed(departure: Departure, tested: Sequence[_Tested], clear_gain: float)
         if miss := weigh(one, departure.day, fit):
             large_mm = max(_LARGE_MM, _LARGE_SHARE * one.record.at(departure.day))
             is_large = abs(miss.settled_mm - miss.foretold_mm) > large_mm
-            if one.meets(one.standing.known) or (is_large and miss.kind != "new_curve"):
+            matters = one.meets(one.standing.known) or (is_large and miss.kind != "new_curve")
+            # A slip may itself take a plate out of the criteria, which must not hide it.
+            if matters or (miss.kind == "accelerating" and one.met_on(departure.day)):
                 misses.append(miss)
     if departure.gain >= clear_gain:
         return misses
