@@ -105,13 +105,9 @@ def informed(fit: Fit, rate: Rate | None) -> Fit:
     sd = math.hypot(_TAU_LOG_SD, rate.error_per_day / rate.per_day)
     weight = np.exp(-0.5 * (np.log(fit.ensemble.tau_days() * rate.per_day) / sd) ** 2) + 1e-6
     picked = weight.cumsum().searchsorted((np.arange(SIZE) + 0.5) / SIZE * weight.sum())
-
-    def again(value: Any) -> Any:
-        if isinstance(value, tuple):
-            return type(value)(*map(again, value))
-        return value[picked] if np.shape(value) == (SIZE,) else value
-
-    return replace(fit, ensemble=again(fit.ensemble))
+    by_curve = {name: x for name, x in vars(fit.ensemble).items() if np.shape(x) == (SIZE,)}
+    again = {name: values[picked] for name, values in by_curve.items()}
+    return replace(fit, ensemble=replace(fit.ensemble, **again))
 
 
 def verdicts(site: SimulatedZone, zone: Zone) -> Iterator[Row]:

@@ -2,15 +2,17 @@
 predict its last reading. The records are read, cleaned and fitted as a project's would be.
 
 The forecast is scored twice: as it is shipped, and with each site left out in turn while the
-constants that real records decide are chosen on the other sites.
+constants that real records decide are chosen on the other sites. The pauses between earlier
+lifts are then scored in the same way.
 
 Run: SETTLEWATCH_FIELD_DATA=<the folder that holds field-data/> python -m benchmarks.real_records
 """
 
+import math
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from datetime import date
 from itertools import product
 from pathlib import Path
@@ -23,7 +25,6 @@ from settlewatch.backtest import backtest_zone
 from settlewatch.criteria import Criteria
 from settlewatch.days import to_date
 from settlewatch.forecast import constants
-from settlewatch.forecast.shapes import shapes
 from settlewatch.loading import LoadPlan
 from settlewatch.surveys import SourceOptions, read_survey
 from settlewatch.zone import Zone, clean
@@ -52,9 +53,20 @@ SITES = {
 }
 SITE_OF = {name: site for site, names in SITES.items() for name in names}
 CASE = ["site", "zone", "share_pct"]
-# Tried in leaving a site out: the chance of creep, and multiples of the weight of Terzaghi's
-# shape and of the model's error.
-CHOICES = list(product((0.05, 0.5), (0.5, 1, 2), (0.25, 1, 2)))
+# Pauses of over 45 days between earlier lifts, by their last day from the record's first. Three
+# more are left out, since the plate speeds up in them under a load that the record lacks.
+PAUSES = [
+    ("1_S-12", 159),
+    ("1_SP-17", 603),
+    ("3_SP3-65", 486),
+    ("4_S-11", 440),
+    ("E990M", 194),
+    ("DS12-SM1-2", 403),
+    ("DS12-SM1-2", 537),
+]
+# Tried in leaving a site out: the chance of creep, the power law's weight and its power, and a
+# multiple of the model error.
+CHOICES = list(product((0.1, 0.45), (0, 0.3, 0.6, 0.9), (0.2, 1 / 3, 0.5), (0.5, 1)))
 
 
 def read_zone(name: str, folder: Path) -> Zone:
@@ -69,19 +81,19 @@ def read_zone(name: str, folder: Path) -> Zone:
     return Zone(name, members, Criteria(), PLANS.get(name, LoadPlan()), zone_load(gauges))
 
 
-def trials(zones: list[Zone]) -> Iterator[dict[str, object]]:
+def trials(zones: list[Zone], last_day: float) -> Iterator[dict[str, object]]:
     for zone in zones:
-        latest_mm = {}
-        for trial in backtest_zone(zone, to_date(zone.survey_days[-1])):
+        latest_mm, days = {}, zone.survey_days
+        for trial in backtest_zone(zone, to_date(min(days[-1], days[0] + last_day))):
             if (key := (trial.fitted_to, trial.plate)) not in latest_mm:
                 for plate in clean(zone, trial.fitted_to).plates:
                     latest_mm[trial.fitted_to, plate.name] = plate.clean.record.settlement_mm[-1]
             yield trial.row() | {"site": SITE_OF[zone.name], "latest_mm": latest_mm[key]}
 
 
-def scores(zones: list[Zone]) -> pd.DataFrame:
+def scores(zones: list[Zone], last_day: float = math.inf) -> pd.DataFrame:
     """A row for each method and case, in %. A record's plates count as one case."""
-    rows = pd.DataFrame(trials(zones))
+    rows = pd.DataFrame(trials(zones, last_day))
     measured_mm = rows["measured_mm"]
     # A method that gives no number leaves the engineer with the latest reading.
     predicted_mm = rows["predicted_mm"].fillna(rows["latest_mm"])
@@ -100,31 +112,40 @@ def scores(zones: list[Zone]) -> pd.DataFrame:
     return 100 * pd.DataFrame(shares).groupby([rows[key] for key in ("method", *CASE)]).mean()
 
 
-@contextmanager
-def chosen(creep_chance: float, terzaghi: float, model_error: float) -> Iterator[None]:
+def chosen(
+    creep_chance: float, weight: float, power: float, model_error: float
+) -> AbstractContextManager[object]:
     """Run the forecast with one of CHOICES."""
-    weights = dict(constants.SHAPE_WEIGHTS)
-    weights["no_drains"] = tuple(terzaghi * weight for weight in weights["no_drains"])
     scaled = "MODEL_SD_PER_RATE_ERROR", "MODEL_SD_PER_NOISE_MM", "MOST_MODEL_SD"
     values = {name: model_error * getattr(constants, name) for name in scaled}
-    with patch.multiple(constants, CREEP_CHANCE=creep_chance, SHAPE_WEIGHTS=weights, **values):
-        shapes.cache_clear()
-        yield
-    shapes.cache_clear()
+    return patch.multiple(
+        constants, CREEP_CHANCE=creep_chance, POWER_LAW_WEIGHT=weight, POWER=power, **values
+    )
 
 
 def site_left_out(zones: list[Zone]) -> pd.DataFrame:
-    """Each site's scores under the choice that has the best interval score on the others."""
+    """Each site's scores under the choice with the best weighted interval score on the others.
+
+    That proper score is half the error, and a twentieth of the 90% interval's score.
+    """
     by_choice = {}
     for choice in CHOICES:
         with chosen(*choice):
             by_choice[choice] = scores(zones).loc["forecast"]
+    weighted = {c: s["error"] / 2 + s["interval_score"] / 20 for c, s in by_choice.items()}
     left_out = []
     for site in SITES:
-        best = min(CHOICES, key=lambda c: by_choice[c].drop(site)["interval_score"].mean())
+        best = min(CHOICES, key=lambda c: weighted[c].drop(site).mean())
         print(f"Without {site}, the choice is {best}.")
         left_out.append(by_choice[best].loc[[site]])
     return pd.concat(left_out)
+
+
+def show(title: str, cases: pd.DataFrame) -> None:
+    print(f"\n{title}, %. Only the forecast has a band.")
+    table = cases.groupby("method").mean()
+    table.loc[~table.index.str.startswith("forecast"), "held":] = None
+    print(table.round(2).to_string(na_rep=""))
 
 
 def main() -> None:
@@ -136,10 +157,9 @@ def main() -> None:
     for by in ("zone", "site"):
         print(f"\nMean error by {by}, %")
         print(cases.pivot_table("error", by, "method").round(2).to_string())
-    print("\nAll cases, %. Only the forecast has a band.")
-    table = cases.groupby("method").mean()
-    table.loc[~table.index.str.startswith("forecast"), "held":] = None
-    print(table.round(2).to_string(na_rep=""))
+    show("All cases", cases)
+    by_name = {zone.name: zone for zone in zones}
+    show("Earlier pauses", pd.concat(scores([by_name[name]], day) for name, day in PAUSES))
 
 
 if __name__ == "__main__":

@@ -34,8 +34,8 @@ def service_row(service: Service, seen: FollowUp | None) -> ServiceRow:
 
 def residual_curve(service: Service) -> dict[str, Any]:
     """The residual in service against the day of unloading."""
-    by_wait = [interval(values) for values in service.residuals_mm(_WAIT_DAYS)]
-    low_mm, mid_mm, high_mm = np.transpose(by_wait)
+    later = map(interval, service.residuals_mm(_WAIT_DAYS[1:]))
+    low_mm, mid_mm, high_mm = np.transpose([service.residual_mm(), *later])
     days = service.forecast.end_day + _WAIT_DAYS
     return {
         "curve": "residual",

@@ -108,8 +108,8 @@ class Service:
         remaining_mm = ensemble.remaining_after_mm(wait_days)[..., None] * slices.lag * slices.share
         full_kpa = slices.initial_kpa + slices.stress_share * preload_kpa
         reached_kpa = full_kpa * 10 ** -np.minimum(remaining_mm / soil.compression_mm, 10)
-        age_days = ensemble.future_creep.onset_days + ensemble.age_days + wait_days
-        log_age = np.log(age_days)[:, None, None]
+        age_days = ensemble.equivalent_age_days(wait_days, self.years * DAYS_PER_YEAR)
+        log_age = np.log(age_days)[..., None]
         if extra:
             reached_kpa, log_age = self._surcharged(reached_kpa, log_age, wait_days, extra)
         stress_ratio = (slices.initial_kpa + slices.stress_share * service_kpa) / reached_kpa
@@ -145,7 +145,7 @@ class Service:
     @cached_property
     def _compression_mm(self) -> Floats:
         """Each curve's settlement for a tenfold of stress: its creep over Cα/Cc."""
-        creep_mm = np.maximum(self.forecast.ensemble.future_creep.per_tenfold_mm[:, None], 1e-6)
+        creep_mm = np.maximum(self.forecast.ensemble.creep_per_tenfold_mm[:, None], 1e-6)
         return np.asarray(creep_mm / (self.creep.ratio * _C_ALPHA_FACTORS))
 
     @cached_property
@@ -162,7 +162,7 @@ class Service:
         if self.design and any(weights := compressions_mm(self.design)):
             return _designed_slices(self.design, weights)
         ensemble = self.forecast.ensemble
-        primary_mm = (1 - IMMEDIATE_SHARE) * (ensemble.primary_mm() + ensemble.remaining_mm)
+        primary_mm = (1 - IMMEDIATE_SHARE) * (ensemble.primary_mm + ensemble.remaining_mm)
         tenfolds = np.clip(primary_mm[:, None] / self._compression_mm, *_STRESS_TENFOLDS)
         initial_kpa = self._loads_kpa[0] / (_OCR * 10**tenfolds - 1)
         return _Slices(

@@ -1,8 +1,8 @@
 """How readings depart from a curve: the survey's noise, and error in the ground's rate.
 
-Noise is partly new at each reading and partly carried over from the last. The rate error is a
-relative error in the rate of settlement, which lasts longer as the load gets older. The fit works
-on the increments between points, whose covariance is
+Noise is partly new at each reading and partly carried over from the last, and includes the ground's
+swing with the seasons. The rate error is a relative error in the rate of settlement, which lasts
+longer as the load gets older. The fit works on the increments between points, whose covariance is
 
     noise_mm² N + rate_error² W.
 
@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg.lapack import dsygv
 
-from settlewatch.days import Floats
+from settlewatch.days import DAYS_PER_YEAR, Floats
 from settlewatch.forecast import constants as c
 from settlewatch.forecast.grid import LOG_TAUS
 from settlewatch.forecast.window import Window
@@ -26,7 +26,7 @@ _FUTURE_AGES = np.geomspace(1, 3, 5)[1:]
 _RATES_PER_DAY = np.exp(-LOG_TAUS)[:, None]
 
 # Every pair of these scales is tried. The prior on ln(noise) is Student's t.
-RATE_ERRORS = 0.002 * 2.0 ** np.arange(10)
+RATE_ERRORS = 0.002 * 2.0 ** np.arange(10, dtype=np.float64)
 _NOISE_MM, _RATE_ERROR = (x.ravel() for x in np.meshgrid(0.2 * 1.5 ** np.arange(16), RATE_ERRORS))
 _LOG_SCALES = np.log([_NOISE_MM, _RATE_ERROR])
 _LOG_PRIOR = -3 * np.log1p(np.log(_NOISE_MM / c.NOISE_MEDIAN_MM) ** 2 / 2) + np.log(
@@ -47,9 +47,24 @@ class ErrorScales(NamedTuple):
     rate_error_probability: Floats
 
     @property
+    def model_sd(self) -> float:
+        """The plate's model error, before any limit."""
+        return float(model_sd(self.noise_mm, self.rate_error))
+
+    @property
     def irregularity(self) -> float:
         """From 0 for a plate that keeps to some curve, to 1 for one that keeps to none."""
-        return min(max(self.rate_error / c.REGULAR_RATE_ERROR - 1, 0.0), 1.0)
+        regular, irregular = c.IRREGULAR_MODEL_SD
+        return min(max((self.model_sd - regular) / (irregular - regular), 0.0), 1.0)
+
+
+def model_sd(noise_mm: float, rate_error: Floats | float) -> Floats:
+    """The model error: how far real plates stray from every curve, given these error scales.
+
+    It is the standard deviation of the log of the settlement to come.
+    """
+    from_noise = c.MODEL_SD_PER_NOISE_MM * noise_mm
+    return np.asarray(np.hypot(c.MODEL_SD_PER_RATE_ERROR * rate_error, from_noise))
 
 
 class Covariance(NamedTuple):
@@ -62,7 +77,6 @@ class Covariance(NamedTuple):
         with_last_noise: Each component's covariance with the noise of the last reading.
         with_future: Its covariance with the relative error of the settlement to come.
         future_variance: The variance of that error.
-        rough_tau_days: The time constant of the rough fit that the rate error is a share of.
     """
 
     to_components: Floats
@@ -71,7 +85,6 @@ class Covariance(NamedTuple):
     with_last_noise: Floats
     with_future: Floats
     future_variance: float
-    rough_tau_days: float
 
     def precision(self, noise_mm: float, rate_error: float) -> Floats:
         """The weight of each component in least squares: one over its variance."""
@@ -107,11 +120,11 @@ def covariance_of(window: Window) -> Covariance:
     """The covariance of the increments between a window's points."""
     past = len(window.age_days) - 1
     ages = np.concatenate([window.age_days, window.age_days[-1] * _FUTURE_AGES])
-    expected_mm, rough_tau_days = _rough_fit(window, ages)
+    expected_mm = _rough_fit(window, ages)
     rate = _rate_correlation(ages, window.age_days[-1]) * (expected_mm * expected_mm[:, None])
     noise = _noise_correlation(window)
     noise = noise[1:] - noise[:-1]  # of each increment with each point
-    increment_noise = noise[:, 1:] - noise[:, :-1]
+    increment_noise = noise[:, 1:] - noise[:, :-1] + _season_covariance(window)
     # This is scipy.linalg.eigh(a, b), whose handling of arguments makes a whole fit 7% slower.
     variance_mm2, to_components, status = dsygv(rate[:past, :past], increment_noise)
     if status:
@@ -125,7 +138,6 @@ def covariance_of(window: Window) -> Covariance:
         with_last_noise=noise[:, -1] @ to_components,
         with_future=with_future[:past] @ to_components,
         future_variance=float(with_future[past:].sum()) / future_mm,
-        rough_tau_days=rough_tau_days,
     )
 
 
@@ -140,6 +152,14 @@ def _noise_correlation(window: Window) -> Floats:
     return np.asarray(noise)
 
 
+def _season_covariance(window: Window) -> Floats:
+    """Of the increments of a yearly swing of unknown phase, in units of the noise's variance."""
+    amplitude = min(c.SEASON_MM / (window.scatter_mm + 1e-9), c.MOST_SEASON_PER_NOISE)
+    wave = np.exp(2j * np.pi / DAYS_PER_YEAR * window.age_days)
+    steps = wave[1:] - wave[:-1]
+    return np.asarray(amplitude**2 / 2 * (steps[:, None] * steps.conj()).real)
+
+
 def _rate_correlation(ages: Floats, last_age_days: float) -> Floats:
     """Of the rate error between increments: exponential in ln(age), with a white part."""
     log_age = np.log(ages + c.AGE_OFFSET_SHARE * last_age_days)
@@ -149,8 +169,8 @@ def _rate_correlation(ages: Floats, last_age_days: float) -> Floats:
     return np.asarray(rate)
 
 
-def _rough_fit(window: Window, ages: Floats) -> tuple[Floats, float]:
-    """The increments between `ages` of a rough fit, (1 + t / 3 tau)^-3, and its tau in days."""
+def _rough_fit(window: Window, ages: Floats) -> Floats:
+    """The increments between `ages` of a rough fit, (1 + t / 3 tau)^-3."""
     mm, past = window.settlement_mm, len(window.age_days) - 1
     root = 1 / (1 + _RATES_PER_DAY * (ages / 3))
     remaining = root * root * root
@@ -158,4 +178,4 @@ def _rough_fit(window: Window, ages: Floats) -> tuple[Floats, float]:
     weighted = drops[:, :past] / (ages[1 : past + 1] - ages[:past])
     norm, match = (weighted * drops[:, :past]).sum(axis=1), weighted @ (mm[1:] - mm[:-1])
     best = (match * match / norm).argmax()
-    return drops[best] * abs(match[best] / norm[best]) + 1e-9, math.exp(LOG_TAUS[best])
+    return np.asarray(drops[best] * abs(match[best] / norm[best]) + 1e-9)

@@ -1,7 +1,4 @@
-"""Secondary compression in the forecast: C lg(1 + t / t_c), added to some of the shapes.
-
-C is the creep for each tenfold of time, once the age t is well past the onset t_c.
-"""
+"""What is expected of creep before any reading, and how far ahead the readings vouch for it."""
 
 import math
 from typing import NamedTuple
@@ -11,11 +8,10 @@ import numpy as np
 from settlewatch.days import Floats
 from settlewatch.forecast import constants as c
 from settlewatch.forecast.shapes import shapes
-from settlewatch.forecast.window import Window
 
 
 class CreepPrior(NamedTuple):
-    """What is expected of C before any reading: log-normal, as a share of the settlement.
+    """The creep for each tenfold of time: log-normal, as a share of the primary settlement.
 
     Attributes:
         stated: The project says that this soil creeps, so residuals must include all of it.
@@ -29,41 +25,23 @@ class CreepPrior(NamedTuple):
         """The shares that lie so many standard deviations from the median."""
         return np.asarray(self.median * np.exp(self.log_sd * normal_scores))
 
+    def beyond_shapes(self) -> float:
+        """A factor on the creep to come, for a soil that may creep more than any shape does."""
+        return max(1.0, self.median * math.exp(self.log_sd) / c.CREEP_SHARES[1])
+
     def log_shape_prior(self) -> Floats:
         """The log of each shape's prior probability."""
         chance = c.STATED_CREEP_CHANCE if self.stated else c.CREEP_CHANCE
-        return np.asarray(np.log(shapes().weight * np.where(shapes().creeps, chance, 1 - chance)))
+        weight, creeps = shapes().weight.copy(), shapes().creeps
+        # The shapes' own creep is even in its log, so each is weighted by this prior's density.
+        score = np.log(shapes().creep_share[creeps] / self.median) / self.log_sd
+        weight[creeps] *= np.exp(-0.5 * np.minimum(score**2, 100))
+        weight[creeps] *= chance / weight[creeps].sum()
+        weight[~creeps] *= (1 - chance) / weight[~creeps].sum()
+        return np.asarray(np.log(weight))
 
 
 ANY_SOIL = CreepPrior(c.CREEP_MEDIAN, c.CREEP_LOG_SD, stated=False)
-
-
-class Creep(NamedTuple):
-    """The creep of several curves through one plate.
-
-    Attributes:
-        per_tenfold_mm: C, for each curve.
-        onset_days: t_c, which they share.
-        last_age_days: The age beyond which creep is left out.
-    """
-
-    per_tenfold_mm: Floats
-    onset_days: float
-    last_age_days: float = math.inf
-
-    def between_mm(self, first_age_days: Floats | float, age_days: Floats | float) -> Floats:
-        """The creep from one age to another. The last axis is the curves."""
-        if self.last_age_days < math.inf:
-            first_age_days = np.minimum(first_age_days, self.last_age_days)
-            age_days = np.minimum(age_days, self.last_age_days)
-        tenfolds = np.log10((self.onset_days + age_days) / (self.onset_days + first_age_days))
-        return np.asarray(tenfolds[..., None] * self.per_tenfold_mm)
-
-
-def creep_of_shapes(window: Window, prior: CreepPrior, rough_tau_days: float) -> Creep:
-    """The creep that each shape stands for on this plate. Some shapes have none."""
-    shares = shapes().creeps * prior.shares(shapes().creep_score)
-    return Creep(shares * window.settlement_mm[-1], c.CREEP_ONSET_TAUS * rough_tau_days)
 
 
 def reach(shape_probability: Floats) -> float:

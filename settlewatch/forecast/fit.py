@@ -26,14 +26,15 @@ def fit_forecast(readings: Any, settlement_mm: Any = None, *, start: Any = None)
 
     At an age t since full load, each candidate curve is
 
-        s(t) = s_p - A R(t / tau) + C lg(1 + t / t_c),    R(x) = sum of w_k exp(-r_k x),
+        s(t) = s_0 + A F(t / tau),    F(x) = sum of w_k (1 - exp(-r_k x)),
 
-    where R is a shape from consolidation theory, and C is creep, which some curves lack. A comes
+    where F is a shape from consolidation theory. Half of the shapes have isotache creep. A comes
     from generalised least squares on the n increments d between readings, whose covariance V holds
-    survey noise and a relative error in the ground's rate. With e = d - d_curve, chi² = e' V⁻¹ e,
+    survey noise, the seasons and a relative error in the ground's rate. With chi² the misfit,
 
-        p(R, C, tau | readings) ∝ p(R, C) p(tau) p(A) (6 + chi²)^(-(n + 5) / 2).
+        p(F, tau | readings) ∝ p(F) p(tau) p(A) sd(A) (6 + chi²)^(-(n + 5) / 2).
 
+    The settlement to come is then averaged with an empirical rule, s = a + b t^(1/3).
     Every figure is a percentile of 160 curves drawn from that posterior, without random numbers.
     They hold while the load stays as it is. U is of primary consolidation; the final settlement
     and the residual leave out creep not yet seen in the readings. docs/theory.md gives each term.
@@ -62,7 +63,7 @@ def forecast_zone(
         try:
             window = take_window(record, load)
             slowing[i] = check_slowing(window)
-            posteriors[i] = posterior_of(window, creep)
+            posteriors[i] = posterior_of(window)
         except NoFit as failure:
             results[i] = NoFit(failure.status, failure.reason)  # a copy, with no stack frames
     if posteriors:
@@ -71,17 +72,19 @@ def forecast_zone(
         pooled = shape_probabilities(log_evidence, creep.log_shape_prior())
         for (i, posterior), probability in zip(posteriors.items(), pooled, strict=True):
             # Until a plate is seen to slow, its time constant is little more than the prior's.
-            results[i] = _forecast(posterior, probability, risk=risk if slowing[i] else 0.0)
+            results[i] = _forecast(posterior, probability, creep, risk=risk if slowing[i] else 0.0)
     return [results[i] for i in range(len(records))]
 
 
-def _forecast(posterior: Posterior, shape_probability: Floats, risk: float) -> Forecast:
+def _forecast(
+    posterior: Posterior, shape_probability: Floats, creep: CreepPrior, risk: float
+) -> Forecast:
     window, scales = posterior.window, posterior.scales
     risk -= scales.irregularity * max(risk - RISK, 0)
-    ensemble = draw_ensemble(posterior, shape_probability)
+    ensemble = draw_ensemble(posterior, shape_probability, creep)
     finals_mm = ensemble.now_mm + ensemble.remaining_mm
-    if not posterior.creep_prior.stated:
-        finals_mm += ensemble.future_creep.between_mm(ensemble.age_days, math.inf)
+    if not creep.stated:
+        finals_mm += ensemble.creep_mm(0.0, math.inf)
     low_mm, final_mm, high_mm = interval(finals_mm)
     measured_mm = float(window.settlement_mm[-1])
     final_mm = max(final_mm, measured_mm)
@@ -104,6 +107,6 @@ def _forecast(posterior: Posterior, shape_probability: Floats, risk: float) -> F
         full_load_day=window.full_load_day,
         noise_mm=scales.noise_mm,
         risk=risk,
-        includes_creep=posterior.creep_prior.stated,
+        includes_creep=creep.stated,
         ensemble=ensemble,
     )

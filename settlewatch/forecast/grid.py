@@ -19,9 +19,11 @@ LOG_STEP = 0.3
 # The time constants that are tried, from 2,200 days down to 4.
 LOG_TAUS = math.log(2200) - LOG_STEP * np.arange(22)
 LAST_TAU_INDEX = len(LOG_TAUS) - 1
-# A shape has a mode at the rate 1 / tau, and this many slower and faster ones.
-_SLOWER, _FASTER = 22, 17
+# A shape has a mode at the rate 1 / tau, and this many slower and faster ones. The slowest carry
+# creep for 8,000 time constants.
+_SLOWER, _FASTER = 30, 17
 MODES = _SLOWER + 1 + _FASTER
+MODE_RATES = np.exp(LOG_STEP * (np.arange(MODES) - _SLOWER))
 DECAY_PER_DAY = np.exp(LOG_STEP * (np.arange(MODES + LAST_TAU_INDEX) - _SLOWER) - LOG_TAUS[0])
 _NEAR = np.arange(-1, 3)
 _CUBIC = np.linalg.inv(np.vander(_NEAR, increasing=True))

@@ -8,12 +8,12 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from settlewatch.days import Floats
 from settlewatch.forecast import constants as c
 from settlewatch.forecast import grid, time_constant
 from settlewatch.forecast.covariance import Covariance, ErrorScales, covariance_of
-from settlewatch.forecast.creep import Creep, CreepPrior, creep_of_shapes
 from settlewatch.forecast.shapes import shapes
 from settlewatch.forecast.window import Window
 
@@ -27,11 +27,12 @@ class Posterior(NamedTuple):
     """One plate's candidate curves: four for each shape, one shape after another.
 
     Attributes:
-        creep: Each shape's creep.
         log_evidence: For each shape, the log of its likelihood over all time constants.
         probability: A row for each shape: each candidate's probability, given that shape.
         amplitude_mm: The whole of the curve's primary consolidation.
         remaining: The share of that still to come at the last reading.
+        crept: The creep so far, as a share of the amplitude.
+        by_doubling: Likewise, the settlement to come by twice the present age.
         misfit_ratio: The misfit, as a multiple of what the error scales would explain. It
             multiplies each standard deviation here.
         now_mm: The settlement at the last reading, without its noise.
@@ -42,14 +43,14 @@ class Posterior(NamedTuple):
 
     window: Window
     scales: ErrorScales
-    creep_prior: CreepPrior
-    creep: Creep
     log_evidence: Floats
     probability: Floats
     tau_index: Floats
     amplitude_mm: Floats
     amplitude_sd_mm: Floats
     remaining: Floats
+    crept: Floats
+    by_doubling: Floats
     misfit_ratio: Floats
     now_mm: Floats
     now_sd_mm: float
@@ -71,12 +72,10 @@ class Posterior(NamedTuple):
         return max(0.0, 1 - float(misfit_mm2 / (total_mm2 + 1e-12)))
 
 
-def posterior_of(window: Window, creep_prior: CreepPrior) -> Posterior:
+def posterior_of(window: Window) -> Posterior:
     """Weigh the candidate curves against one plate, without its neighbours."""
     covariance, mm = covariance_of(window), window.settlement_mm
-    creep = creep_of_shapes(window, creep_prior, covariance.rough_tau_days)
-    primary_mm = mm - creep.between_mm(0, window.age_days).T
-    observed_mm = (primary_mm[:, 1:] - primary_mm[:, :-1]) @ covariance.to_components
+    observed_mm = (mm[1:] - mm[:-1]) @ covariance.to_components
     table = time_constant.tabulate(window, covariance.to_components)
     scales = _error_scales(table, observed_mm, covariance)
     precision = covariance.precision(scales.noise_mm, scales.rate_error)
@@ -85,18 +84,29 @@ def posterior_of(window: Window, creep_prior: CreepPrior) -> Posterior:
     tried_index = (best_index[:, None] + index_sd[:, None] * _NODES).ravel()
     shape, tau_index = np.arange(len(table)).repeat(len(_NODES)), grid.clip_index(tried_index)
     values = grid.interpolate(table, shape, tau_index)
-    curve, remaining_first, remaining = values[:, :-2], values[:, -2], np.maximum(values[:, -1], 0)
-    norm = (curve * curve) @ precision + 1e-200
-    observed_mm = observed_mm.repeat(len(_NODES), axis=0)
-    amplitude_mm = np.maximum((curve * observed_mm) @ precision, 0) / norm
+    curve = values[:, time_constant.COMPONENTS]
+    by_doubling, after_first, after_last, remaining = np.maximum(values[:, -4:].T, 0)
+    whole = shapes().total.sum(axis=1)[shape]
+    crept = np.maximum(whole - after_last - (1 - remaining), 0)
+    # A curve that was over before the first reading could have any amplitude, so a weak prior
+    # holds it near the settlement so far, give or take as much again.
+    settled_mm = max(mm[-1], 1)
+    norm = (curve * curve) @ precision + 1 / settled_mm**2
+    amplitude_mm = np.maximum(curve @ (observed_mm * precision) + 1 / settled_mm, 0) / norm
     misfit_mm = observed_mm - amplitude_mm[:, None] * curve
     misfit = c.DEGREES_OF_FREEDOM + (misfit_mm * misfit_mm) @ precision
     freedom = c.DEGREES_OF_FREEDOM + len(precision) - 1
 
-    log_weight = -0.5 * (freedom * np.log(misfit) + time_constant.prior_deviance(tried_index))
-    log_weight += _log_amplitude_prior(window, shape, amplitude_mm, remaining_first, remaining)
-    # A curve that was over before the first reading could have any amplitude.
-    log_weight -= 30 * (remaining_first - remaining < 1e-4)
+    deviance = freedom * np.log(misfit) + np.log(norm) + time_constant.prior_deviance(tried_index)
+    final_mm = np.maximum(mm[-1] + amplitude_mm * (remaining - crept), 1)
+    amplitude_sd_mm = 1 / np.sqrt(norm)
+    log_weight = -0.5 * deviance - np.log(final_mm)
+    log_weight += _log_amplitude_prior(
+        staged=shape < shapes().staged_count,
+        amplitude_share=(amplitude_mm + amplitude_sd_mm) / final_mm,
+        immediate_share=(mm[0] - amplitude_mm * (whole - after_first)) / final_mm,
+        lifts_known=window.lifts_known,
+    )
     log_weight = log_weight.reshape(len(table), -1)
     top = log_weight.max(axis=1)
     weight = np.exp(np.maximum(log_weight - top[:, None], -60))
@@ -111,14 +121,14 @@ def posterior_of(window: Window, creep_prior: CreepPrior) -> Posterior:
     return Posterior(
         window=window,
         scales=scales,
-        creep_prior=creep_prior,
-        creep=creep,
         log_evidence=top + np.log(total * index_sd),
         probability=weight / total[:, None],
         tau_index=tau_index,
         amplitude_mm=amplitude_mm,
-        amplitude_sd_mm=1 / np.sqrt(norm),
+        amplitude_sd_mm=amplitude_sd_mm,
         remaining=remaining,
+        crept=crept,
+        by_doubling=by_doubling,
         misfit_ratio=np.sqrt(misfit / (freedom - 2)),
         now_mm=mm[-1] - noise_mm2 * noise_match,
         now_sd_mm=math.sqrt(max(noise_mm2 - noise_mm2**2 * noise_norm, 0)),
@@ -131,7 +141,7 @@ def posterior_of(window: Window, creep_prior: CreepPrior) -> Posterior:
 
 def _error_scales(table: Floats, observed_mm: Floats, covariance: Covariance) -> ErrorScales:
     """Fit the coarse set of shapes with usual errors, and judge by what the best leave over."""
-    table, observed_mm = table[shapes().coarse], observed_mm[shapes().coarse]
+    table = table[shapes().coarse]
     precision = covariance.precision(c.NOISE_MEDIAN_MM, _FIRST_RATE_ERROR)
     start_index, _ = time_constant.scan(table, observed_mm, precision)
     fit = time_constant.refine(table, observed_mm, precision, start_index)
@@ -143,23 +153,16 @@ def _error_scales(table: Floats, observed_mm: Floats, covariance: Covariance) ->
 
 
 def _log_amplitude_prior(
-    window: Window,
-    shape: grid.Indices,
-    amplitude_mm: Floats,
-    remaining_first: Floats,
-    remaining: Floats,
+    staged: NDArray[np.bool_], amplitude_share: Floats, immediate_share: Floats, lifts_known: bool
 ) -> Floats:
-    """How well each curve's amplitude accounts for the settlement before the first point.
+    """The log of the prior density of each curve's amplitude, as a share of the final settlement.
 
-    What a staged curve leaves unexplained should be a modest immediate settlement: Student's t
-    with four degrees of freedom, as a share of the final settlement. An unstaged curve says
-    nothing of that time, so that share is uniform from -1 to 1.
+    What a staged curve leaves unexplained at the first point should be a modest immediate
+    settlement: Student's t with four degrees of freedom. An unstaged curve, or a plate that was
+    zeroed late, says nothing of that time, so its amplitude is uniform in its log.
     """
-    mm = window.settlement_mm
-    final_mm = np.maximum(mm[-1] + amplitude_mm * remaining, 1)
-    immediate_share = (mm[0] - amplitude_mm * (1 - remaining_first)) / final_mm
-    sd = c.IMMEDIATE_SD * (1 if window.lifts_known else 2)
+    sd = c.IMMEDIATE_SD * (1 if lifts_known else 2)
     base = 1 + ((immediate_share - c.IMMEDIATE_SHARE) / sd) ** 2 / 4
     student = 0.375 / sd / (base * base * np.sqrt(base))
-    staged = (1 - c.LATE_ZERO_CHANCE) * student + c.LATE_ZERO_CHANCE
-    return np.asarray(np.log(np.where(shape < shapes().staged_count, staged, 0.5) / final_mm))
+    vague = -1 / math.log(c.LEAST_AMPLITUDE_SHARE) / (amplitude_share + c.LEAST_AMPLITUDE_SHARE)
+    return np.asarray(np.log(vague + staged * (1 - c.LATE_ZERO_CHANCE) * (student - vague)))

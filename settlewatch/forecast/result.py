@@ -14,7 +14,8 @@ from settlewatch.record import as_days
 
 _TAIL = SIZE // 20
 # The waits from the last reading at which a limit is tested, to find its date.
-WAIT_DAYS = np.append(0, np.geomspace(2, 200 * DAYS_PER_YEAR, 55))
+WAIT_DAYS = np.append(0, np.geomspace(2, 200 * DAYS_PER_YEAR, 39))
+_WAIT_DECAY = decay(WAIT_DAYS)
 
 
 class Interval(NamedTuple):
@@ -112,10 +113,9 @@ class Forecast:
         """The day on which each limit given is met: `end_day` if it is already, inf if never."""
         ensemble = self.ensemble
         modes_mm = ensemble.modes_mm() * ensemble.future_factor[:, None]
-        ages = ensemble.age_days + WAIT_DAYS
-        ahead, met = decay(ages), {}
+        ahead, met = decay(np.array([ensemble.age_days])) * _WAIT_DECAY, {}
         if consolidation_pct is not None:
-            final_mm = ensemble.primary_mm() + ensemble.remaining_mm
+            final_mm = ensemble.primary_mm + ensemble.remaining_mm
             allowed_mm = (1 - consolidation_pct / 100) * final_mm
             met["consolidation"] = self._days(_wait_days(modes_mm @ ahead, allowed_mm), self.risk)
         if residual_mm is not None:
@@ -124,7 +124,7 @@ class Forecast:
             met["residual"] = self.residual_day(to_come_mm, residual_mm, residual_years)
         if rate_mm_per_day is not None:
             rates = modes_mm @ (ahead * DECAY_PER_DAY[:, None])
-            rates += ensemble.future_creep.between_mm(ages, ages + 1).T
+            rates += ensemble.creep_mm(WAIT_DAYS, 1.0).T
             met["rate"] = interval(self.end_day + _wait_days(rates, rate_mm_per_day))
         return met
 
@@ -143,7 +143,7 @@ class Forecast:
         return Interval(self.end_day + low, self.end_day + mid, self.end_day + max(mid, high))
 
     def _degrees_pct(self) -> Floats:
-        primary_mm = self.ensemble.primary_mm()
+        primary_mm = self.ensemble.primary_mm
         return 100 * primary_mm / (primary_mm + self.ensemble.remaining_mm + 1e-9)
 
     def _residuals_mm(self, years: float | None) -> Floats:
@@ -159,19 +159,12 @@ class Forecast:
         """Each curve's creep within so many years, counted from the end of a wait."""
         if years is None:
             years = c.DEFAULT_LIFE_YEARS if self.includes_creep else math.inf
-        age_days = self.ensemble.age_days + wait_days
-        return self.ensemble.future_creep.between_mm(age_days, age_days + years * DAYS_PER_YEAR)
+        return self.ensemble.creep_mm(wait_days, years * DAYS_PER_YEAR)
 
     def _curves_mm(self, days: Floats) -> Floats:
         """Settlement by day and, on the last axis, by curve."""
-        ensemble, ages = self.ensemble, np.maximum(days.ravel() - self.full_load_day, 0)
-        remaining = decay(np.append(ages, ensemble.age_days))
-        primary_mm = (remaining[:, -1:] - remaining[:, :-1]).T @ ensemble.modes_mm().T
-        past_mm = primary_mm + ensemble.past_creep.between_mm(ensemble.age_days, ages)
-        future_mm = np.clip(primary_mm * ensemble.future_factor, 0, ensemble.remaining_mm)
-        future_mm += ensemble.future_creep.between_mm(ensemble.age_days, ages)
-        gain_mm = np.where(ages[:, None] > ensemble.age_days, future_mm, past_mm)
-        return np.asarray((ensemble.now_mm + gain_mm).reshape(*days.shape, SIZE))
+        age_days = np.maximum(days.ravel() - self.full_load_day, 0)
+        return self.ensemble.settlement_mm(age_days).reshape(*days.shape, SIZE)
 
 
 def _share_within(years: float | None) -> Floats:

@@ -1,8 +1,7 @@
 """Find the time constant that best fits a plate, for every shape at once.
 
-Throughout, `table` is from `tabulate`, `observed_mm` is the components of the plate's increments
-less each shape's creep, a row for each shape, and `precision` is their weights. A curve's amplitude
-is linear, so is solved exactly.
+Throughout, `table` is from `tabulate`, `observed_mm` is the components of the plate's increments,
+and `precision` is their weights. A curve's amplitude is linear, so is solved exactly.
 """
 
 import math
@@ -17,6 +16,7 @@ from settlewatch.forecast.grid import LOG_STEP, LOG_TAUS, MODES
 from settlewatch.forecast.shapes import shapes
 from settlewatch.forecast.window import Window
 
+COMPONENTS = slice(-4)
 _PRIOR_INDEX = (LOG_TAUS[0] - math.log(TAU_MEDIAN_DAYS)) / LOG_STEP
 _PRIOR_INDEX_SD = TAU_LOG_SD / LOG_STEP
 _WHOLE_INDICES = np.arange(len(LOG_TAUS), dtype=float)
@@ -45,24 +45,28 @@ class Refined(NamedTuple):
 def tabulate(window: Window, to_components: Floats) -> Floats:
     """Every curve of unit amplitude, by shape and whole tau index.
 
-    The last axis holds the components of its increments, then the share of its settlement that
-    remains at the first point and at the last.
+    The last axis holds the COMPONENTS of its increments, then four more figures: its settlement
+    by twice the present age; all that is to come at the first point, and at the last; and the
+    primary part of that.
     """
     age_days, sd_days = window.age_days, window.age_sd_days
     # The mean over a point's readings, which is not the curve at their mean age.
     both = grid.decay(np.concatenate([np.maximum(age_days - sd_days, 0), age_days + sd_days]))
     remaining = (both[:, : len(age_days)] + both[:, len(age_days) :]) / 2
     components = (remaining[:, :-1] - remaining[:, 1:]) @ to_components
-    by_rate = np.concatenate([components, remaining[:, :1], remaining[:, -1:]], axis=1)
-    shares, staged_count = shapes().shares, shapes().staged_count
-    table = np.empty((len(shares), len(LOG_TAUS) * by_rate.shape[1]))
+    last = remaining[:, -1:]
+    by_doubling = last - grid.decay(2 * age_days[-1:])
+    by_rate = np.concatenate([components, by_doubling, remaining[:, :1], last, last], axis=1)
+    staged_count = shapes().staged_count
+    table = np.empty((len(shapes().total), len(LOG_TAUS), by_rate.shape[1]))
     for rows, values in (
         (slice(staged_count), by_rate * window.remaining_at_full_load[:, None]),
         (slice(staged_count, None), by_rate),
     ):
-        by_mode = values.take(_RATE_OF_MODE, axis=0).reshape(MODES, -1)
-        np.matmul(shares[rows], by_mode, out=table[rows])
-    return table.reshape(len(shares), len(LOG_TAUS), -1)
+        by_mode, part = values.take(_RATE_OF_MODE, axis=0), table[rows]
+        np.matmul(shapes().total[rows], by_mode.reshape(MODES, -1), out=part.reshape(len(part), -1))
+        part[:, :, -1] = shapes().primary[rows] @ by_mode[:, :, -1]
+    return table
 
 
 def prior_deviance(tau_index: Floats) -> Floats:
@@ -83,12 +87,12 @@ def locate(table: Floats, observed_mm: Floats, precision: Floats) -> tuple[Float
 
 def scan(table: Floats, observed_mm: Floats, precision: Floats) -> tuple[Floats, Floats]:
     """The posterior mean and standard deviation of each shape's tau index, over whole indices."""
-    weights = np.zeros((1 + len(table), table.shape[2]))
-    weights[0, :-2], weights[1:, :-2] = precision, precision * observed_mm
-    match = np.maximum((table @ weights[1:, :, None])[:, :, 0], 0)
+    weights = np.zeros((2, table.shape[2]))
+    weights[0, COMPONENTS], weights[1, COMPONENTS] = precision, precision * observed_mm
     flat = table.reshape(-1, table.shape[2])
+    match = np.maximum(flat @ weights[1], 0).reshape(len(table), -1)
     norm = ((flat * flat) @ weights[0]).reshape(match.shape) + 1e-200
-    chi_squared = (observed_mm**2 @ precision)[:, None] - match * match / norm
+    chi_squared = observed_mm**2 @ precision - match * match / norm
     misfit_variance = max(chi_squared.min() / len(precision), 0.5)
     deviance = chi_squared / misfit_variance + prior_deviance(_WHOLE_INDICES)
     weight = np.exp(-0.5 * np.minimum(deviance - deviance.min(axis=1)[:, None], 60))
@@ -100,9 +104,9 @@ def scan(table: Floats, observed_mm: Floats, precision: Floats) -> tuple[Floats,
 def refine(table: Floats, observed_mm: Floats, precision: Floats, tau_index: Floats) -> Refined:
     """Take one Gauss-Newton step from each shape's tau index."""
     values, slopes = grid.interpolate_with_slope(table, np.arange(len(table)), tau_index)
-    curve, slope = values[:, :-2], slopes[:, :-2]
+    curve, slope = values[:, COMPONENTS], slopes[:, COMPONENTS]
     norm = (curve * curve) @ precision + 1e-200
-    amplitude_mm = (np.maximum((curve * observed_mm) @ precision, 0) / norm)[:, None]
+    amplitude_mm = (np.maximum(curve @ (observed_mm * precision), 0) / norm)[:, None]
     slope_mm = (slope - curve * ((curve * slope) @ precision / norm)[:, None]) * amplitude_mm
     misfit_mm = observed_mm - amplitude_mm * curve
     information = (slope_mm * slope_mm) @ precision + _PRIOR_INDEX_SD**-2

@@ -12,6 +12,8 @@ from settlewatch.methods.curve import too_short, window
 from settlewatch.record import Record
 
 _MOST_POINTS = 18
+# For noise with a correlation of 0.5 from one survey to the next.
+_SD_PER_MEDIAN_OFFSET = 1.8
 
 
 @dataclass(frozen=True)
@@ -23,6 +25,7 @@ class Window:
         age_sd_days: The standard deviation of their ages.
         remaining_at_full_load: For each rate of the grid, the share of that mode's settlement
             that the lifts had left to come at full load.
+        scatter_mm: The readings' noise, as it can be told before any curve is fitted.
     """
 
     start_day: float
@@ -34,6 +37,7 @@ class Window:
     age_sd_days: Floats
     remaining_at_full_load: Floats
     lifts_known: bool
+    scatter_mm: float
 
 
 def take_window(history: Record, load: LoadHistory) -> Window:
@@ -64,7 +68,16 @@ def take_window(history: Record, load: LoadHistory) -> Window:
         age_sd_days=np.sqrt(np.bincount(point, (age_days - mean_days[point]) ** 2) / counts),
         remaining_at_full_load=_remaining_at_full_load(lifts, full_load_day),
         lifts_known=known,
+        scatter_mm=_scatter_mm(record),
     )
+
+
+def _scatter_mm(record: Record) -> float:
+    """A rough noise, from how far readings lie off the line between their two neighbours."""
+    days, mm = record.days, record.settlement_mm
+    through = (days[1:-1] - days[:-2]) / (days[2:] - days[:-2])
+    off_mm = np.sort(abs(mm[1:-1] - mm[:-2] - through * (mm[2:] - mm[:-2])))
+    return float(_SD_PER_MEDIAN_OFFSET * off_mm[len(off_mm) // 2])
 
 
 def _point_of_each_reading(days: Floats) -> Indices:

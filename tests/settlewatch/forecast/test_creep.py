@@ -42,6 +42,11 @@ def test_the_readings_update_the_soils_creep(creep_mm):
     assert mid_mm == pytest.approx(true_mm, rel=0.3)
 
 
+def test_peat_that_creeps_more_than_any_shape_is_still_bounded():
+    true_mm = ground(200 + 7305, 400) - ground(200, 400)
+    assert forecast(200, 400, CreepPrior(0.3, 0.35)).cautious_residual_mm(20) > true_mm
+
+
 def test_creep_that_has_not_shown_is_counted_only_on_a_soil_said_to_creep():
     assert forecast(150, 0).cautious_residual_mm(20) < 25
     assert forecast(150, 0, CLAY).residual_mm(20).mid > 50

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from benchmarks.ground import GROUNDS, simulate_zone
+from benchmarks.other_ground import passes_early_at
 from settlewatch.errors import NoFit
 from settlewatch.forecast import Forecast, forecast_zone, grid
 from settlewatch.loading import Lift, LoadHistory
@@ -24,7 +25,7 @@ def test_neighbours_narrow_a_plates_interval():
     together = forecast_zone(records, [LOAD] * 8)
     alone = [forecast_zone([record], [LOAD])[0] for record in records]
     widths = [sum(f.final_high_mm - f.final_low_mm for f in fits) for fits in (together, alone)]
-    assert widths[0] < 0.75 * widths[1]
+    assert widths[0] < 0.7 * widths[1]
 
 
 @pytest.mark.parametrize(
@@ -35,7 +36,7 @@ def test_quick_neighbours_do_not_carry_a_plate_on_other_ground(left, true_pct):
     assert fit.cautious_consolidation_pct() < true_pct + 1
 
 
-@pytest.mark.parametrize(("count", "risk_pct"), [(1, 5), (2, 5), (3, 7.5), (9, 7.5)])
+@pytest.mark.parametrize(("count", "risk_pct"), [(1, 5), (2, 5), (3, 10), (9, 10)])
 def test_more_plates_that_must_all_pass_allow_each_more_risk(count, risk_pct):
     fits = forecast_zone(neighbours(count), [LOAD] * count)
     assert fits[0].parameters["risk_pct"] == risk_pct
@@ -50,7 +51,7 @@ def test_the_residual_within_a_design_life_is_judged_more_cautiously():
 def test_a_plate_that_settles_in_fits_is_judged_more_cautiously():
     left = np.exp(-0.02 * (DAYS + 4 * np.sin(DAYS / 6)))
     fits = forecast_zone([*neighbours(5), plate(left, 99)], [LOAD] * 6)
-    assert [fit.parameters["risk_pct"] for fit in fits[-2:]] == [7.5, 5]
+    assert [fit.parameters["risk_pct"] for fit in fits[-2:]] == [10, 5]
 
 
 def test_clay_that_slows_as_it_stiffens_is_recognised():
@@ -99,3 +100,17 @@ def test_the_grid_carries_an_exponential_between_its_rates():
     days = np.linspace(0, 20_000, 50)
     exact = np.exp(-1.17 * days / np.exp(grid.LOG_TAUS[0]))
     assert weights @ grid.decay(days)[: grid.MODES] == pytest.approx(exact, abs=5e-5)
+
+
+def test_a_seasons_lull_is_not_taken_for_the_end_of_consolidation():
+    days, rng = np.arange(0, 281, 4.0), np.random.default_rng(0)
+    settled_mm = 400 - 300 * np.exp(-days / 160)  # U is 87% at the end
+    for phase in np.arange(8) / 8:
+        read_mm = settled_mm + 5 * np.sin(2 * np.pi * (days / 365 + phase))
+        records = [Record(days, read_mm + rng.normal(0, 1.5, len(days))) for _ in range(6)]
+        fits = forecast_zone(records, [LOAD] * 6)
+        assert min(fit.cautious_consolidation_pct() for fit in fits) < 89
+
+
+def test_hyperbolic_ground_is_seldom_taken_for_creep_and_passed_early():
+    assert sum(passes_early_at("hyperbola", seed) is not None for seed in range(20)) <= 3

@@ -1,0 +1,71 @@
+"""The forecast on simulated ground that its own simulator does not have.
+
+Each zone has the loads, surveys and noise of a plain zone of benchmarks.ground, but settles along
+one of the curves below. All of that settlement counts as primary. The forecast is asked for U = 90%
+at three surveys while the slowest plate is truly under 89%.
+
+Run: python -m benchmarks.other_ground [--zones 100]
+"""
+
+import argparse
+from collections.abc import Callable
+
+import numpy as np
+
+from benchmarks.ground import SimulatedZone, simulate_zone
+from settlewatch.days import Floats
+from settlewatch.forecast import Forecast, forecast_zone
+from settlewatch.loading import Lift, LoadHistory
+from settlewatch.record import Record
+
+# The share of consolidation that remains, at a multiple of the time constant after a step of load.
+CURVES: dict[str, Callable[[Floats], Floats]] = {
+    "hyperbola": lambda x: 1 / (1 + 2.5 * x),
+    "stretched exponential": lambda x: np.exp(-((1.4 * x) ** 0.6)),
+    "three layers": lambda x: 0.5 * np.exp(-3 * x) + 0.3 * np.exp(-x) + 0.2 * np.exp(-x / 5),
+    "a layer 20 times slower": lambda x: 0.85 * np.exp(-1.5 * x) + 0.15 * np.exp(-0.075 * x),
+}
+IMMEDIATE_SHARE = 0.1
+EARLY_DEGREES = 0.84, 0.87, 0.887
+
+
+def degrees(site: SimulatedZone, curve: str, seed: int) -> Floats:
+    """The true U by plate and survey, with each ramp placed in twelve steps."""
+    rng = np.random.default_rng(seed)
+    taus_days = 20 * 7.5 ** rng.random() * rng.lognormal(0, 0.15, (len(site.final_mm), 1, 1))
+    placed_days = np.concatenate([np.linspace(first, last, 12) for first, last, _ in site.ramps])
+    loads_kpa = np.repeat([kpa for _, _, kpa in site.ramps], 12)
+    age_days = site.survey_days[:, None] - placed_days
+    remaining = (1 - IMMEDIATE_SHARE) * CURVES[curve](np.maximum(age_days, 0) / taus_days)
+    return np.asarray((age_days > 0) * (1 - remaining) @ loads_kpa / loads_kpa.sum())
+
+
+def passes_early_at(curve: str, seed: int) -> float | None:
+    """The slowest plate's true U in %, if every plate passes too soon."""
+    site = simulate_zone("drains", seed)
+    noise_mm = site.read_mm - np.transpose([site.true_at(day) for day in site.survey_days])
+    degree = degrees(site, curve, seed)
+    read_mm, slowest = degree * site.final_mm[:, None] + noise_mm, degree.min(axis=0)
+    lifts = tuple(Lift(*ramp) for ramp in site.ramps) if seed % 2 else ()
+    loads = [LoadHistory("constant", lifts, site.full_load_day)] * len(read_mm)
+    for count in slowest.searchsorted(EARLY_DEGREES):
+        fits = forecast_zone(
+            [Record(site.survey_days[:count], mm[:count]) for mm in read_mm], loads
+        )
+        if all(isinstance(f, Forecast) and f.cautious_consolidation_pct() >= 90 for f in fits):
+            return float(100 * slowest[count - 1])
+    return None
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--zones", type=int, default=100, help="for each curve")
+    seeds = range(61_000, 61_000 + parser.parse_args().zones)
+    for curve in CURVES:
+        early = [pct for seed in seeds if (pct := passes_early_at(curve, seed))]
+        worst = f", the worst at U = {min(early):.0f}%" if early else ""
+        print(f"{curve}: {len(early)} of {len(seeds)} zones early{worst}", flush=True)
+
+
+if __name__ == "__main__":
+    main()
