@@ -105,7 +105,7 @@ def draw_textbook():
 def draw_shapes():
     figure, axes = panels()
     x = np.geomspace(0.03, 100, 200)
-    remaining = shapes().shares @ grid.decay(x * np.exp(grid.LOG_TAUS[0]))[: grid.MODES]
+    remaining = shapes().primary @ grid.decay(x * np.exp(grid.LOG_TAUS[0]))[: grid.MODES]
     axes.semilogx(x, remaining.T, color="#dddddd", linewidth=0.6)
     for family in ("exponential", "no_drains", "two_layers", "stiffening", "hyperbola"):
         rows = np.flatnonzero((np.array(shapes().family) == family) & ~shapes().creeps)
