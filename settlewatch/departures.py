@@ -16,6 +16,7 @@ from scipy.optimize import nnls
 
 from settlewatch.days import DAYS_PER_YEAR, Floats
 from settlewatch.record import Record
+from settlewatch.same_days import once_for_same_days
 
 LEAST_READINGS = 5
 # How far the misfit must fall, in variances of the noise. Set on benchmarks/troubles: lower holds
@@ -62,50 +63,72 @@ def has_heaved(record: Record, noise_mm: float) -> bool:
     return len(record) > 3 and bool(record.settlement_mm[-3:].max() < -max(5.0, 3 * noise_mm))
 
 
-class _Whitener:
-    """Makes a record's errors independent and of unit variance, and removes its constant term.
+class _Columns(NamedTuple):
+    """The terms of the fit, by reading, with the noise's correlation taken out.
 
-    The errors are survey noise, correlated from one survey to the next, and a seasonal swing.
+    Attributes:
+        others: A constant, and the sine and cosine of the time of year.
+        ramps: For each of `origins`, a change of rate from that reading on.
     """
 
-    def __init__(self, age_days: Floats, mm: Floats, noise_mm: Floats) -> None:
+    others: Floats
+    exponentials: Floats
+    origins: NDArray[np.intp]
+    ramps: Floats
+
+
+@once_for_same_days
+def _columns(age_days: Floats) -> _Columns:
+    angles, origins = 2 * np.pi / DAYS_PER_YEAR * age_days, _origins(len(age_days))
+    return _Columns(
+        _decorrelated(np.array([np.ones(len(angles)), np.sin(angles), np.cos(angles)]).T),
+        _decorrelated(_exponentials(age_days)),
+        origins,
+        _decorrelated(np.maximum(age_days[:, None] - age_days[origins], 0)),
+    )
+
+
+def _decorrelated(columns: Floats) -> Floats:
+    """What is new in each row, for noise that is correlated from one survey to the next."""
+    fresh = columns.copy()
+    fresh[0] *= (1 - _NOISE_CORRELATION**2) ** 0.5
+    fresh[1:] -= _NOISE_CORRELATION * columns[:-1]
+    return fresh
+
+
+class _Whitener:
+    """Gives decorrelated errors unit variance, and allows for a constant and a seasonal swing."""
+
+    def __init__(self, others: Floats, mm: Floats, noise_mm: Floats) -> None:
         self._weights = 1 / np.hypot(noise_mm, _CURVE_ERROR * (mm[-1] - mm[0]))[:, None]
-        self._weights[0] *= np.sqrt(1 - _NOISE_CORRELATION**2)
-        angles = 2 * np.pi / DAYS_PER_YEAR * age_days
-        swings_mm = _SEASONAL_SHARE * mm[-1] * np.array([np.sin(angles), np.cos(angles)])
         # The constant term is one more error, of vast variance.
-        others = self._decorrelated(np.vstack([np.full(len(mm), 1e8), swings_mm]).T)
-        self._axes, sizes, _ = np.linalg.svd(others, full_matrices=False)
+        sds_mm = np.array([1e8, _SEASONAL_SHARE * mm[-1], _SEASONAL_SHARE * mm[-1]])
+        self._axes, sizes, _ = np.linalg.svd(others * sds_mm * self._weights, full_matrices=False)
         self._shrunk = self._axes * (1 - 1 / np.hypot(1, sizes))
 
-    def __call__(self, columns: Floats) -> Floats:
-        columns = self._decorrelated(columns)
-        return np.asarray(columns - self._shrunk @ (self._axes.T @ columns))
-
-    def _decorrelated(self, columns: Floats) -> Floats:
-        fresh = columns.copy()
-        fresh[1:] -= _NOISE_CORRELATION * columns[:-1]
-        return np.asarray(fresh * self._weights)
+    def __call__(self, decorrelated: Floats) -> Floats:
+        columns: Floats = decorrelated * self._weights
+        columns -= self._shrunk @ (self._axes.T @ columns)
+        return columns
 
 
 def _clearest(record: Record, noise_mm: Floats, least_gain: float) -> Departure | None:
-    age_days = record.days - record.days[0]
-    whiten = _Whitener(age_days, record.settlement_mm, noise_mm)
-    readings, curves = whiten(record.settlement_mm[:, None])[:, 0], whiten(_exponentials(age_days))
+    age_days, mm = record.days - record.days[0], record.settlement_mm
+    others, exponentials, origins, ramps = _columns(age_days)
+    whiten = _Whitener(others, mm, noise_mm)
+    readings, curves = whiten(_decorrelated(mm[:, None]))[:, 0], whiten(exponentials)
     misfit, used = _fit(curves, readings)
     # A score test for a change of rate picks the origins that are worth another fit.
-    origins = _origins(len(record))
-    ramps = whiten(np.maximum(age_days[:, None] - age_days[origins], 0))
-    fitted = np.linalg.qr(curves[:, used])[0]
+    ramps, fitted = whiten(ramps), np.linalg.qr(curves[:, used])[0]
     ramps -= fitted @ (fitted.T @ ramps)
-    scores = misfit @ ramps / np.sqrt((ramps * ramps).sum(axis=0) + 1e-9)
+    scores = misfit @ ramps / np.sqrt(np.einsum("ij,ij->j", ramps, ramps) + 1e-9)
     trials = []
     for sped_up, sign, limit in ((False, -1, least_gain), (True, 1, _SPEEDING_GAIN)):
         for i in np.argsort(-sign * scores)[:_REFITTED_ORIGINS].tolist():
             if sign * scores[i] < np.sqrt(limit) / 2:
                 break
             for columns in _departing(age_days, age_days[origins[i]], sped_up):
-                left, used = _fit(whiten(columns), readings)
+                left, used = _fit(whiten(_decorrelated(columns)), readings)
                 gain = misfit @ misfit - left @ left
                 if (ratio := float(gain / _variance(left, int(used.sum())))) > limit:
                     trials.append((gain, Departure(float(record.days[origins[i]]), sped_up, ratio)))

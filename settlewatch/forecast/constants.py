@@ -34,19 +34,20 @@ STOPPED_SHARE, STOPPED_DAYS = 0.01, 45
 
 # ---- The prior on the curve
 
-# The weight of each family of shapes: summed over the lifts, the same with creep, starting at full
-# load, and the same with creep. Benchmarks. More on the long-tailed families lowers U and lengthens
-# the wait; less makes early calls. The hyperbola matters most, since it looks like creep.
-SHAPE_WEIGHTS = {
-    "exponential": (0.10, 0.04, 0.05, 0),
-    "creeping_layer": (0, 0.02, 0, 0.01),
-    "drains": (0.10, 0.20, 0.01, 0),
-    "no_drains": (0.12, 0.22, 0.01, 0),
-    "two_layers": (0.31, 0.30, 0.03, 0),
-    "stiffening": (0.14, 0.21, 0.02, 0),
-    "slowing": (0.01, 0, 0.005, 0),
-    "hyperbola": (0.065, 0, 0.02, 0),
-    "slow_start": (0, 0, 0.01, 0),
+# For each family, its (weight, number of shapes): summed over the lifts, the same with creep,
+# starting at full load, and the same with creep. Benchmarks. More weight on the long-tailed
+# families lowers U and lengthens the wait; less makes early calls. The hyperbola matters most,
+# since it looks like creep. Three times as many shapes would change neither.
+FAMILIES = {
+    "exponential": ((0.10, 1), (0.04, 6), (0.05, 1), (0, 0)),
+    "creeping_layer": ((0, 0), (0.02, 8), (0, 0), (0.01, 6)),
+    "drains": ((0.10, 5), (0.20, 10), (0.01, 3), (0, 0)),
+    "no_drains": ((0.12, 1), (0.22, 10), (0.01, 1), (0, 0)),
+    "two_layers": ((0.31, 24), (0.30, 16), (0.03, 4), (0, 0)),
+    "stiffening": ((0.14, 10), (0.21, 10), (0.02, 6), (0, 0)),
+    "slowing": ((0.01, 2), (0, 0), (0.005, 2), (0, 0)),
+    "hyperbola": ((0.065, 1), (0, 0), (0.02, 1), (0, 0)),
+    "slow_start": ((0, 0), (0, 0), (0.01, 2), (0, 0)),
 }
 # With drains, the part of the slowest rate that is vertical flow. A judgement of usual spacings.
 DRAINS_VERTICAL = (0.001, 0.5)

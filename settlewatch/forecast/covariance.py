@@ -11,6 +11,7 @@ whatever the two scales are, so that generalised least squares becomes a weighte
 """
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +20,8 @@ from scipy.linalg.lapack import dsygv
 from settlewatch.days import DAYS_PER_YEAR, Floats
 from settlewatch.forecast import constants as c
 from settlewatch.forecast.grid import LOG_TAUS
-from settlewatch.forecast.window import Window
+from settlewatch.forecast.window import Points, Window
+from settlewatch.same_days import KEPT
 
 # The future is represented by these multiples of the last point's age.
 _FUTURE_AGES = np.geomspace(1, 3, 5)[1:]
@@ -104,7 +106,7 @@ class Covariance(NamedTuple):
         # 0.1 is about the information on the tau index that its prior gives.
         log_information = np.log(cc * (np.maximum(ss - cs * cs / cc, 0) + 0.1))
         chi_squared = (misfits_mm**2 @ precision).min(axis=0)
-        deviance = chi_squared + log_information - np.log(precision).sum(axis=0)
+        deviance = chi_squared + log_information - np.log(precision.prod(axis=0))
         probability = normalised(_LOG_PRIOR - deviance / 2)
         noise_mm, rate_error = np.exp(_LOG_SCALES @ probability).tolist()
         return ErrorScales(noise_mm, rate_error, probability.reshape(len(RATE_ERRORS), -1).sum(1))
@@ -118,13 +120,11 @@ def normalised(log_weights: Floats) -> Floats:
 
 def covariance_of(window: Window) -> Covariance:
     """The covariance of the increments between a window's points."""
-    past = len(window.age_days) - 1
-    ages = np.concatenate([window.age_days, window.age_days[-1] * _FUTURE_AGES])
-    expected_mm = _rough_fit(window, ages)
-    rate = _rate_correlation(ages, window.age_days[-1]) * (expected_mm * expected_mm[:, None])
-    noise = _noise_correlation(window)
-    noise = noise[1:] - noise[:-1]  # of each increment with each point
-    increment_noise = noise[:, 1:] - noise[:, :-1] + _season_covariance(window)
+    past, unit = len(window.age_days) - 1, _unit_errors(window.points)
+    expected_mm = _rough_fit(window)
+    rate = unit.rate * (expected_mm * expected_mm[:, None])
+    swing = min(c.SEASON_MM / (window.scatter_mm + 1e-9), c.MOST_SEASON_PER_NOISE)
+    increment_noise = unit.noise + swing**2 * unit.season
     # This is scipy.linalg.eigh(a, b), whose handling of arguments makes a whole fit 7% slower.
     variance_mm2, to_components, status = dsygv(rate[:past, :past], increment_noise)
     if status:
@@ -135,47 +135,83 @@ def covariance_of(window: Window) -> Covariance:
         to_components=to_components,
         to_increments=to_components.T @ increment_noise,
         rate_variance_mm2=np.maximum(variance_mm2, 0),
-        with_last_noise=noise[:, -1] @ to_components,
+        with_last_noise=unit.with_last_noise @ to_components,
         with_future=with_future[:past] @ to_components,
         future_variance=float(with_future[past:].sum()) / future_mm,
     )
 
 
-def _noise_correlation(window: Window) -> Floats:
+class _UnitErrors(NamedTuple):
+    """The covariance of the increments from each kind of error, were it of unit size.
+
+    Attributes:
+        with_last_noise: Of each increment's noise with the last reading's.
+        rate: Of the relative error in each increment, those of the future included.
+    """
+
+    noise: Floats
+    with_last_noise: Floats
+    season: Floats
+    rate: Floats
+
+
+@lru_cache(KEPT)
+def _unit_errors(points: Points) -> _UnitErrors:
+    noise = _noise_correlation(points)
+    noise = noise[1:] - noise[:-1]  # of each increment with each point
+    return _UnitErrors(
+        noise=noise[:, 1:] - noise[:, :-1],
+        with_last_noise=noise[:, -1],
+        season=_season_covariance(points),
+        rate=_rate_correlation(points),
+    )
+
+
+def _noise_correlation(points: Points) -> Floats:
     """Of the noise between points. A point that averages several readings has less of its own."""
-    age_days, lasting = window.age_days, 1 - c.NOISE_WHITE_SHARE
+    age_days, lasting = points.age_days, 1 - c.NOISE_WHITE_SHARE
     noise = lasting * np.exp(np.abs(age_days[:, None] - age_days) / -c.NOISE_CORRELATION_DAYS)
-    mean_gap_days = window.age_sd_days * (2 / math.sqrt(3))
-    noise.flat[:: len(noise) + 1] = c.NOISE_WHITE_SHARE / window.counts + lasting / (
+    mean_gap_days = points.age_sd_days * (2 / math.sqrt(3))
+    noise.flat[:: len(noise) + 1] = c.NOISE_WHITE_SHARE / points.counts + lasting / (
         1 + mean_gap_days / c.NOISE_CORRELATION_DAYS
     )
     return np.asarray(noise)
 
 
-def _season_covariance(window: Window) -> Floats:
-    """Of the increments of a yearly swing of unknown phase, in units of the noise's variance."""
-    amplitude = min(c.SEASON_MM / (window.scatter_mm + 1e-9), c.MOST_SEASON_PER_NOISE)
-    wave = np.exp(2j * np.pi / DAYS_PER_YEAR * window.age_days)
+def _season_covariance(points: Points) -> Floats:
+    """Of the increments of a yearly swing of unit amplitude and unknown phase."""
+    wave = np.exp(2j * np.pi / DAYS_PER_YEAR * points.age_days)
     steps = wave[1:] - wave[:-1]
-    return np.asarray(amplitude**2 / 2 * (steps[:, None] * steps.conj()).real)
+    return np.asarray((steps[:, None] * steps.conj()).real / 2)
 
 
-def _rate_correlation(ages: Floats, last_age_days: float) -> Floats:
+def _rate_correlation(points: Points) -> Floats:
     """Of the rate error between increments: exponential in ln(age), with a white part."""
-    log_age = np.log(ages + c.AGE_OFFSET_SHARE * last_age_days)
+    log_age = np.log(_with_future(points) + c.AGE_OFFSET_SHARE * points.age_days[-1])
     middle = (log_age[1:] + log_age[:-1]) / 2
     rate = np.exp(np.abs(middle[:, None] - middle) / -c.RATE_ERROR_CORRELATION)
     rate.flat[:: len(rate) + 1] += c.RATE_ERROR_WHITE / (log_age[1:] - log_age[:-1] + 1e-9)
     return np.asarray(rate)
 
 
-def _rough_fit(window: Window, ages: Floats) -> Floats:
-    """The increments between `ages` of a rough fit, (1 + t / 3 tau)^-3."""
-    mm, past = window.settlement_mm, len(window.age_days) - 1
-    root = 1 / (1 + _RATES_PER_DAY * (ages / 3))
-    remaining = root * root * root
-    drops = remaining[:, :-1] - remaining[:, 1:]
-    weighted = drops[:, :past] / (ages[1 : past + 1] - ages[:past])
-    norm, match = (weighted * drops[:, :past]).sum(axis=1), weighted @ (mm[1:] - mm[:-1])
+def _rough_fit(window: Window) -> Floats:
+    """The past and future increments of a rough fit, (1 + t / 3 tau)^-3."""
+    mm, (drops, weighted, norm) = window.settlement_mm, _rough_curves(window.points)
+    match = weighted @ (mm[1:] - mm[:-1])
     best = (match * match / norm).argmax()
     return np.asarray(drops[best] * abs(match[best] / norm[best]) + 1e-9)
+
+
+@lru_cache(KEPT)
+def _rough_curves(points: Points) -> tuple[Floats, Floats, Floats]:
+    """For each tau: the increments, the past ones over their days, and the two's dot product."""
+    age_days, past = points.age_days, len(points.age_days) - 1
+    root = 1 / (1 + _RATES_PER_DAY * (_with_future(points) / 3))
+    remaining = root * root * root
+    drops = remaining[:, :-1] - remaining[:, 1:]
+    weighted = drops[:, :past] / (age_days[1:] - age_days[:-1])
+    return drops, weighted, (weighted * drops[:, :past]).sum(axis=1)
+
+
+def _with_future(points: Points) -> Floats:
+    return np.concatenate([points.age_days, points.age_days[-1] * _FUTURE_AGES])

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtri
@@ -69,16 +70,17 @@ class Ensemble:
     def remaining_after_mm(self, wait_days: Floats) -> Floats:
         """By wait and curve, the primary consolidation still to come after that wait."""
         remaining_mm = (self.modes_mm() @ grid.decay(self.age_days + wait_days)).T
-        return np.asarray(np.clip(remaining_mm * self.future_factor, 0, self.remaining_mm))
+        return np.minimum(np.maximum(remaining_mm * self.future_factor, 0), self.remaining_mm)
 
     def creep_mm(self, wait_days: Floats | float, held_days: Floats | float) -> Floats:
         """The creep in `held_days` from the end of a wait. The last axis is the curves.
 
         It includes what the power law adds. What that takes away earns no credit here.
         """
-        waits = np.array(np.broadcast_arrays(wait_days, wait_days + held_days))
+        waits = np.array([wait_days + held_days] * 2)
+        waits[0] = wait_days
         decay = grid.decay(np.minimum(self.age_days + waits, self.last_creep_age_days))
-        tenfolds = (_creep_modes(self) @ (decay[:, 0] - decay[:, 1])).T
+        tenfolds = (decay[:, 0] - decay[:, 1]).T @ _modes(self).creep_tenfolds.T
         before, after = power_law.share_by(waits / self.age_days)[..., None]
         added_mm = (after - before) * np.maximum(self.correction_mm, 0)
         return np.asarray(np.maximum(tenfolds, 0) * self.creep_per_tenfold_mm + added_mm)
@@ -94,7 +96,7 @@ class Ensemble:
         gained = (remaining[:, -1:] - remaining[:, :-1]).T
         primary_mm = gained @ self.modes_mm().T
         fitted_creep_mm = self.amplitude_mm * shapes().creep_share[self.shape]
-        past_mm = primary_mm + gained @ _creep_modes(self).T * fitted_creep_mm
+        past_mm = primary_mm + gained @ _modes(self).creep_tenfolds.T * fitted_creep_mm
         wait_days = np.maximum(age_days - self.age_days, 0)
         future_mm = np.clip(primary_mm * self.future_factor, 0, self.remaining_mm)
         future_mm += self.creep_mm(0.0, wait_days)
@@ -104,31 +106,33 @@ class Ensemble:
 
     def modes_mm(self) -> Floats:
         """By curve and rate of the grid, the primary consolidation to come at full load."""
-        return _primary_modes_mm(self)
+        return _modes(self).primary_mm
+
+
+class _Modes(NamedTuple):
+    """By curve and rate of the grid, what is to come at full load."""
+
+    primary_mm: Floats
+    creep_tenfolds: Floats
 
 
 # A verdict asks for a plate's modes many times, but a site's would fill the memory. So only those
 # of the last few zones are kept.
 @lru_cache(maxsize=64)
-def _primary_modes_mm(ensemble: Ensemble) -> Floats:
-    return _modes(ensemble, shapes().primary_by_tau) * ensemble.amplitude_mm[:, None]
-
-
-@lru_cache(maxsize=64)
-def _creep_modes(ensemble: Ensemble) -> Floats:
-    return _modes(ensemble, shapes().creep_by_tau)
-
-
-def _modes(ensemble: Ensemble, by_tau: Floats) -> Floats:
-    shares = grid.interpolate(by_tau, ensemble.shape, ensemble.tau_index)
-    shares[ensemble.shape < shapes().staged_count] *= ensemble.remaining_at_full_load
-    return shares
+def _modes(ensemble: Ensemble) -> _Modes:
+    staged = ensemble.shape < shapes().staged_count
+    left = np.where(staged[:, None], ensemble.remaining_at_full_load, 1.0)
+    primary, creep = (
+        grid.interpolate(by_tau, ensemble.shape, ensemble.tau_index) * left
+        for by_tau in (shapes().primary_by_tau, shapes().creep_by_tau)
+    )
+    return _Modes(primary * ensemble.amplitude_mm[:, None], creep)
 
 
 def draw_ensemble(posterior: Posterior, shape_probability: Floats, creep: CreepPrior) -> Ensemble:
     """Pick candidates at even steps of probability, and give each a draw of its own errors."""
     # In order of the settlement to come, so that its quantiles are sampled evenly.
-    order = (posterior.amplitude_mm * posterior.remaining).argsort(kind="stable")
+    order = (posterior.amplitude_mm * posterior.remaining).argsort()
     cumulative = (shape_probability[:, None] * posterior.probability).ravel()[order].cumsum()
     picked = order[cumulative.searchsorted(_QUANTILES * cumulative[-1])]
     shape, misfit_ratio = picked // posterior.probability.shape[1], posterior.misfit_ratio[picked]

@@ -86,7 +86,7 @@ def posterior_of(window: Window) -> Posterior:
     values = grid.interpolate(table, shape, tau_index)
     curve = values[:, time_constant.COMPONENTS]
     by_doubling, after_first, after_last, remaining = np.maximum(values[:, -4:].T, 0)
-    whole = shapes().total.sum(axis=1)[shape]
+    whole = shapes().whole[shape]
     crept = np.maximum(whole - after_last - (1 - remaining), 0)
     # A curve that was over before the first reading could have any amplitude, so a weak prior
     # holds it near the settlement so far, give or take as much again.

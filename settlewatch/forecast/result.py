@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,8 +15,10 @@ from settlewatch.record import as_days
 
 _TAIL = SIZE // 20
 # The waits from the last reading at which a limit is tested, to find its date.
-WAIT_DAYS = np.append(0, np.geomspace(2, 200 * DAYS_PER_YEAR, 39))
-_WAIT_DECAY = decay(WAIT_DAYS)
+# They are close for the first three years, and reach 200.
+WAIT_DAYS = np.append(10 * (1.3 ** np.arange(19.0) - 1), np.geomspace(6, 200, 5) * DAYS_PER_YEAR)
+_WAIT_DECAY = decay(WAIT_DAYS).T.copy()
+_CURVES = np.arange(SIZE)
 
 
 class Interval(NamedTuple):
@@ -80,7 +83,7 @@ class Forecast:
 
     def consolidation_pct(self) -> Interval:
         """The degree of primary consolidation U at the last reading."""
-        return interval(self._degrees_pct())
+        return interval(self._degrees_pct)
 
     def residual_mm(self, years: float | None) -> Interval:
         """Settlement to come after the last reading, within so many years or (None) in all."""
@@ -92,7 +95,7 @@ class Forecast:
 
     def cautious_consolidation_pct(self) -> float:
         """The U to decide on: only `risk` of the curves have a lower one."""
-        return -cautious(-self._degrees_pct(), self.risk)
+        return -cautious(-self._degrees_pct, self.risk)
 
     def cautious_residual_mm(self, years: float | None) -> float:
         """The residual to decide on: at most `risk` of the curves have a larger one."""
@@ -112,24 +115,28 @@ class Forecast:
     ) -> dict[str, Interval]:
         """The day on which each limit given is met: `end_day` if it is already, inf if never."""
         ensemble = self.ensemble
-        modes_mm = ensemble.modes_mm() * ensemble.future_factor[:, None]
-        ahead, met = decay(np.array([ensemble.age_days])) * _WAIT_DECAY, {}
+        now, met = decay(np.array(ensemble.age_days)), {}
+
+        def primary_mm(factor_by_rate: Floats | float) -> Floats:
+            """By wait and curve, the sum of the modes that remain, each times its factor."""
+            ahead = _WAIT_DECAY * (now * factor_by_rate)
+            return np.asarray(ahead @ ensemble.modes_mm().T * ensemble.future_factor)
+
         if consolidation_pct is not None:
             final_mm = ensemble.primary_mm + ensemble.remaining_mm
             allowed_mm = (1 - consolidation_pct / 100) * final_mm
-            met["consolidation"] = self._days(_wait_days(modes_mm @ ahead, allowed_mm), self.risk)
+            met["consolidation"] = self._days(_wait_days(primary_mm(1.0), allowed_mm), self.risk)
         if residual_mm is not None:
-            to_come_mm = modes_mm @ (ahead * _share_within(residual_years)[:, None])
-            to_come_mm += self.creeps_mm(WAIT_DAYS, residual_years).T
+            to_come_mm = primary_mm(_share_within(residual_years))
+            to_come_mm += self.creeps_mm(WAIT_DAYS, residual_years)
             met["residual"] = self.residual_day(to_come_mm, residual_mm, residual_years)
         if rate_mm_per_day is not None:
-            rates = modes_mm @ (ahead * DECAY_PER_DAY[:, None])
-            rates += ensemble.creep_mm(WAIT_DAYS, 1.0).T
+            rates = primary_mm(DECAY_PER_DAY) + ensemble.creep_mm(WAIT_DAYS, 1.0)
             met["rate"] = interval(self.end_day + _wait_days(rates, rate_mm_per_day))
         return met
 
     def residual_day(self, residuals_mm: Floats, limit_mm: float, years: float | None) -> Interval:
-        """The day on which a residual, given by curve at WAIT_DAYS, comes down to its limit."""
+        """The day on which a residual, by WAIT_DAYS and curve, comes down to its limit."""
         low, mid, high = self._days(_wait_days(residuals_mm, limit_mm), self.residual_risk(years))
         # Further readings narrow creep so slowly that the verdict comes about the latest day.
         return Interval(low, high if self.includes_creep else mid, high)
@@ -142,6 +149,7 @@ class Forecast:
         mid = max(mid, min(cautious(wait_days, risk) / 2, c.MOST_PROOF_DAYS))
         return Interval(self.end_day + low, self.end_day + mid, self.end_day + max(mid, high))
 
+    @cached_property
     def _degrees_pct(self) -> Floats:
         primary_mm = self.ensemble.primary_mm
         return 100 * primary_mm / (primary_mm + self.ensemble.remaining_mm + 1e-9)
@@ -174,15 +182,13 @@ def _share_within(years: float | None) -> Floats:
 
 
 def _wait_days(falling: Floats, limit: Floats | float) -> Floats:
-    """For each row, the days until its values at WAIT_DAYS come down to its limit."""
-    limit = np.broadcast_to(limit, SIZE)
-    met = falling <= limit[:, None]
-    rows, after = np.arange(SIZE), met.argmax(axis=1)
+    """For each column, the days until its values at WAIT_DAYS come down to its limit."""
+    after = (falling <= limit).argmax(axis=0)
     before = np.maximum(after - 1, 0)
+    above, below = falling[before, _CURVES], falling[after, _CURVES]
+    met = (below <= limit) & (limit > 0)
     # Interpolated as an exponential.
-    above, below, aim = np.log(
-        np.maximum([falling[rows, before], falling[rows, after], limit], 1e-12)
-    )
+    above, below, aim = (np.log(np.maximum(x, 1e-12)) for x in (above, below, limit))
     share = (above - aim) / np.maximum(above - below, 1e-12)
     days = WAIT_DAYS[before] + share * (WAIT_DAYS[after] - WAIT_DAYS[before])
-    return np.where(met[rows, after] & (limit > 0), days, math.inf)
+    return np.where(met, days, math.inf)

@@ -19,18 +19,6 @@ from settlewatch.forecast import grid
 from settlewatch.forecast.families import Layer, layers_of, log_between
 from settlewatch.forecast.isotaches import with_creep
 
-# The members of each family, in the order of constants.SHAPE_WEIGHTS.
-_COUNTS = {
-    "exponential": (1, 6, 1, 0),
-    "creeping_layer": (0, 8, 0, 6),
-    "drains": (5, 10, 3, 0),
-    "no_drains": (1, 10, 1, 0),
-    "two_layers": (24, 16, 4, 0),
-    "stiffening": (10, 10, 6, 0),
-    "slowing": (2, 0, 2, 0),
-    "hyperbola": (1, 0, 1, 0),
-    "slow_start": (0, 0, 2, 0),
-}
 # Multiples of an irrational number, modulo 1, put the members in an order unrelated to any other
 # number's. The first parameter keeps the members' own order, and the last is creep.
 _ORDERS = np.array([0, (5**0.5 - 1) / 2, 3**0.5, 7**0.5, 2**0.5])
@@ -46,6 +34,7 @@ class Shapes(NamedTuple):
     Attributes:
         primary: The share of the primary settlement in each of the shape's modes.
         total: The same, with its creep added.
+        whole: The sum of that over the modes.
         creep_share: The creep for each tenfold of time, as a share of the primary settlement.
         creeps: Whether it has any.
         primary_by_tau: By shape and tau index, `primary` placed on the whole grid of rates.
@@ -59,6 +48,7 @@ class Shapes(NamedTuple):
 
     primary: Floats
     total: Floats
+    whole: Floats
     creep_share: Floats
     creeps: NDArray[np.bool_]
     primary_by_tau: Floats
@@ -74,21 +64,22 @@ def shapes() -> Shapes:
     """Every shape, tabulated once."""
     rows = []
     for column, (staged, creeps) in enumerate(product((True, False), (False, True))):
-        for name, counts in _COUNTS.items():
-            count = counts[column]
+        for name, columns in c.FAMILIES.items():
+            weight, count = columns[column]
             ranks = (np.outer(np.arange(count), _ORDERS) % 1).argsort(0, kind="stable").argsort(0)
             for i, quantiles in enumerate((ranks + 0.5) / max(count, 1)):
                 share = creeps * log_between(c.CREEP_SHARES, quantiles[-1])
                 layers = layers_of(name, quantiles[:-1], creeps=creeps)
                 modes = _modes(layers, coupled_creep=0 if name == "creeping_layer" else share)
-                weight = c.SHAPE_WEIGHTS[name][column] / count
-                rows.append((name, staged, share, weight, i % 6 == 0, *modes))
+                rows.append((name, staged, share, weight / count, i % 6 == 0, *modes))
     family, is_staged, creep_share, weights, coarse, primary, creep = map(
         np.array, zip(*rows, strict=True)
     )
+    total = primary + creep_share[:, None] * creep
     return Shapes(
         primary=primary,
-        total=primary + creep_share[:, None] * creep,
+        total=total,
+        whole=total.sum(axis=1),
         creep_share=creep_share,
         creeps=creep_share > 0,
         primary_by_tau=_by_tau(primary),

@@ -5,6 +5,7 @@ and `precision` is their weights. A curve's amplitude is linear, so is solved ex
 """
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -14,13 +15,15 @@ from settlewatch.forecast import grid
 from settlewatch.forecast.constants import TAU_LOG_SD, TAU_MEDIAN_DAYS
 from settlewatch.forecast.grid import LOG_STEP, LOG_TAUS, MODES
 from settlewatch.forecast.shapes import shapes
-from settlewatch.forecast.window import Window
+from settlewatch.forecast.window import Points, Window
+from settlewatch.same_days import KEPT
 
 COMPONENTS = slice(-4)
 _PRIOR_INDEX = (LOG_TAUS[0] - math.log(TAU_MEDIAN_DAYS)) / LOG_STEP
 _PRIOR_INDEX_SD = TAU_LOG_SD / LOG_STEP
 _WHOLE_INDICES = np.arange(len(LOG_TAUS), dtype=float)
 _MOMENTS = _WHOLE_INDICES ** np.arange(3)[:, None]
+_LOG_PRIOR = -0.5 * ((_WHOLE_INDICES[:, None] - _PRIOR_INDEX) / _PRIOR_INDEX_SD) ** 2
 _RATE_OF_MODE = np.arange(MODES)[:, None] + np.arange(len(LOG_TAUS))
 # In indices: the narrowest peak that whole indices resolve, and the longest step that is linear.
 _RESOLVED_SD, _LONGEST_STEP = 0.6, 0.7
@@ -49,14 +52,8 @@ def tabulate(window: Window, to_components: Floats) -> Floats:
     by twice the present age; all that is to come at the first point, and at the last; and the
     primary part of that.
     """
-    age_days, sd_days = window.age_days, window.age_sd_days
-    # The mean over a point's readings, which is not the curve at their mean age.
-    both = grid.decay(np.concatenate([np.maximum(age_days - sd_days, 0), age_days + sd_days]))
-    remaining = (both[:, : len(age_days)] + both[:, len(age_days) :]) / 2
-    components = (remaining[:, :-1] - remaining[:, 1:]) @ to_components
-    last = remaining[:, -1:]
-    by_doubling = last - grid.decay(2 * age_days[-1:])
-    by_rate = np.concatenate([components, by_doubling, remaining[:, :1], last, last], axis=1)
+    increments, figures = _by_rate(window.points)
+    by_rate = np.concatenate([increments @ to_components, figures], axis=1)
     staged_count = shapes().staged_count
     table = np.empty((len(shapes().total), len(LOG_TAUS), by_rate.shape[1]))
     for rows, values in (
@@ -65,8 +62,19 @@ def tabulate(window: Window, to_components: Floats) -> Floats:
     ):
         by_mode, part = values.take(_RATE_OF_MODE, axis=0), table[rows]
         np.matmul(shapes().total[rows], by_mode.reshape(MODES, -1), out=part.reshape(len(part), -1))
-        part[:, :, -1] = shapes().primary[rows] @ by_mode[:, :, -1]
+        part[:, :, -1] = shapes().primary[rows] @ by_mode[:, :, -1].copy()
     return table
+
+
+@lru_cache(KEPT)
+def _by_rate(points: Points) -> tuple[Floats, Floats]:
+    """For each rate of the grid, an exponential's increments, and its four more figures."""
+    age_days, sd_days = points.age_days, points.age_sd_days
+    # The mean over a point's readings, which is not the curve at their mean age.
+    remaining = (grid.decay(np.maximum(age_days - sd_days, 0)) + grid.decay(age_days + sd_days)) / 2
+    last = remaining[:, -1:]
+    figures = [last - grid.decay(2 * age_days[-1:]), remaining[:, :1], last, last]
+    return remaining[:, :-1] - remaining[:, 1:], np.concatenate(figures, axis=1)
 
 
 def prior_deviance(tau_index: Floats) -> Floats:
@@ -90,13 +98,11 @@ def scan(table: Floats, observed_mm: Floats, precision: Floats) -> tuple[Floats,
     weights = np.zeros((2, table.shape[2]))
     weights[0, COMPONENTS], weights[1, COMPONENTS] = precision, precision * observed_mm
     flat = table.reshape(-1, table.shape[2])
-    match = np.maximum(flat @ weights[1], 0).reshape(len(table), -1)
-    norm = ((flat * flat) @ weights[0]).reshape(match.shape) + 1e-200
-    chi_squared = observed_mm**2 @ precision - match * match / norm
-    misfit_variance = max(chi_squared.min() / len(precision), 0.5)
-    deviance = chi_squared / misfit_variance + prior_deviance(_WHOLE_INDICES)
-    weight = np.exp(-0.5 * np.minimum(deviance - deviance.min(axis=1)[:, None], 60))
-    total, first, second = _MOMENTS @ weight.T
+    match = np.maximum(flat @ weights[1], 0)
+    explained = (match * match / ((flat * flat) @ weights[0] + 1e-200)).reshape(len(table), -1)
+    misfit_variance = max(float(observed_mm**2 @ precision - explained.max()) / len(precision), 0.5)
+    log_weight = explained.T.copy() * (0.5 / misfit_variance) + _LOG_PRIOR
+    total, first, second = _MOMENTS @ np.exp(np.maximum(log_weight - log_weight.max(axis=0), -30))
     mean = first / total
     return mean, np.sqrt(np.maximum(second / total - mean * mean, 0))
 

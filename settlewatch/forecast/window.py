@@ -1,6 +1,7 @@
 """What the fit sees of one plate: a few averaged points, and what the earlier lifts left over."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -10,10 +11,27 @@ from settlewatch.forecast.grid import DECAY_PER_DAY, Indices, decay
 from settlewatch.loading.history import Lift, LoadHistory
 from settlewatch.methods.curve import too_short, window
 from settlewatch.record import Record
+from settlewatch.same_days import KEPT, once_for_same_days
 
 _MOST_POINTS = 18
 # For noise with a correlation of 0.5 from one survey to the next.
 _SD_PER_MEDIAN_OFFSET = 1.8
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    """How a plate's readings are averaged. Plates that were read on the same days share this.
+
+    Attributes:
+        of_reading: The point that each reading goes into. The last reading is a point alone.
+        counts: The readings in each point.
+        age_days, age_sd_days: The mean and the standard deviation of their ages.
+    """
+
+    of_reading: Indices
+    counts: Floats
+    age_days: Floats
+    age_sd_days: Floats
 
 
 @dataclass(frozen=True)
@@ -21,8 +39,6 @@ class Window:
     """The readings under constant load, as points. An age is the days since `full_load_day`.
 
     Attributes:
-        counts: The readings averaged into each point. The last point is the last reading alone.
-        age_sd_days: The standard deviation of their ages.
         remaining_at_full_load: For each rate of the grid, the share of that mode's settlement
             that the lifts had left to come at full load.
         scatter_mm: The readings' noise, as it can be told before any curve is fitted.
@@ -31,13 +47,15 @@ class Window:
     start_day: float
     end_day: float
     full_load_day: float
-    age_days: Floats
+    points: Points
     settlement_mm: Floats
-    counts: Floats
-    age_sd_days: Floats
     remaining_at_full_load: Floats
     lifts_known: bool
     scatter_mm: float
+
+    @property
+    def age_days(self) -> Floats:
+        return self.points.age_days
 
 
 def take_window(history: Record, load: LoadHistory) -> Window:
@@ -51,25 +69,30 @@ def take_window(history: Record, load: LoadHistory) -> Window:
     if end_day - start_day < LEAST_SPAN_DAYS:
         raise too_short(record, LEAST_SPAN_DAYS)
     full_load_day = start_day if load.start_day is None else load.start_day
-    age_days, point = record.days - full_load_day, _point_of_each_reading(record.days)
-    counts = np.bincount(point).astype(float)
-    mean_days = np.bincount(point, age_days) / counts
-    lifts = [lift for lift in load.lifts if lift.start_day <= full_load_day]
+    points = _points(record.days - full_load_day)
+    lifts = tuple(lift for lift in load.lifts if lift.start_day <= full_load_day)
     known = bool(lifts) and all(lift.load_kpa > 0 for lift in lifts)
     if not known:
-        lifts = [_assumed_ramp(history, full_load_day)]
+        lifts = (_assumed_ramp(history, full_load_day),)
     return Window(
         start_day=start_day,
         end_day=end_day,
         full_load_day=full_load_day,
-        age_days=mean_days,
-        settlement_mm=np.bincount(point, record.settlement_mm) / counts,
-        counts=counts,
-        age_sd_days=np.sqrt(np.bincount(point, (age_days - mean_days[point]) ** 2) / counts),
+        points=points,
+        settlement_mm=np.bincount(points.of_reading, record.settlement_mm) / points.counts,
         remaining_at_full_load=_remaining_at_full_load(lifts, full_load_day),
         lifts_known=known,
         scatter_mm=_scatter_mm(record),
     )
+
+
+@once_for_same_days
+def _points(age_days: Floats) -> Points:
+    point = _point_of_each_reading(age_days)
+    counts = np.bincount(point).astype(float)
+    mean_days = np.bincount(point, age_days) / counts
+    sd_days = np.sqrt(np.bincount(point, (age_days - mean_days[point]) ** 2) / counts)
+    return Points(point, counts, mean_days, sd_days)
 
 
 def _scatter_mm(record: Record) -> float:
@@ -99,7 +122,8 @@ def _assumed_ramp(history: Record, full_load_day: float) -> Lift:
     return Lift(since_day, full_load_day, 1.0)
 
 
-def _remaining_at_full_load(lifts: list[Lift], full_load_day: float) -> Floats:
+@lru_cache(KEPT)
+def _remaining_at_full_load(lifts: tuple[Lift, ...], full_load_day: float) -> Floats:
     """Σ (P_i / P) exp(-r (t0 - end_i)) (1 - exp(-r T_i)) / (r T_i) for each rate r.
 
     Lift i adds P_i at a steady pace over T_i days, and t0 is full load (as in Liu 2012).
