@@ -94,7 +94,11 @@ def _longest_non_decreasing(values_mm: Floats) -> list[int]:
     for at, value_mm in enumerate(values_mm.tolist()):
         pile = bisect_right(tops_mm, value_mm)
         earlier.append(tops[pile - 1] if pile else -1)
-        tops_mm[pile : pile + 1], tops[pile : pile + 1] = [value_mm], [at]
+        if pile < len(tops):
+            tops_mm[pile], tops[pile] = value_mm, at
+        else:
+            tops_mm.append(value_mm)
+            tops.append(at)
     run = [tops[-1]]
     while earlier[run[-1]] >= 0:
         run.append(earlier[run[-1]])

@@ -54,7 +54,7 @@ def padded(rows: Sequence[NDArray[Any]]) -> NDArray[Any]:
     """One array of rows that may differ in length."""
     width = max(map(len, rows))
     return np.array(
-        [row if len(row) == width else row.take(range(width), mode="clip") for row in rows]
+        [row if len(row) == width else row.take(np.arange(width), mode="clip") for row in rows]
     )
 
 

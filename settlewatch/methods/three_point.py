@@ -78,8 +78,9 @@ def fit_three_point(
         raise InputError('form is "unequal" or "equal", and interval_days is above zero.')
     record = curve.window(readings, settlement_mm, start, 3)
     days = _choose_days(record, interval_days, form) if points is None else _given(record, points)
-    beta_per_day = 0.0
-    for _ in range(20):
+    # Points between readings are interpolated along the curve itself, which takes a few rounds.
+    beta_per_day, on_readings = 0.0, (record.days[record.days.searchsorted(days)] == days).all()
+    for _ in range(1 if on_readings else 20):
         s1, s2, s3 = curve.interpolate(record, days, beta_per_day).tolist()
         t1, t2, t3 = days.tolist()
         if s3 <= s2 and record.settlement_mm[-1] <= record.settlement_mm[0]:
@@ -91,10 +92,16 @@ def fit_three_point(
     curve.check_final(s3 + left_mm, record, noise_mm)
     span = record.between(t1, t3)
     r_squared = None
-    if len(span) > 3 and (spread := float(span.settlement_mm.var())):
-        fitted = curve.exponential(s3 + left_mm, left_mm, beta_per_day, span.days - t3)
-        r_squared = 1 - float(np.mean((fitted - span.settlement_mm) ** 2)) / spread
+    if len(span) > 3:
+        fitted_mm = curve.exponential(s3 + left_mm, left_mm, beta_per_day, span.days - t3)
+        r_squared = _r_squared(span.settlement_mm, fitted_mm)
     return ThreePointFit((t1, t2, t3), (s1, s2, s3), beta_per_day, s3 + left_mm, r_squared)
+
+
+def _r_squared(read_mm: Floats, fitted_mm: Floats) -> float | None:
+    misfit_mm, spread_mm = read_mm - fitted_mm, read_mm - read_mm.sum() / len(read_mm)
+    total_mm2 = float(spread_mm @ spread_mm)
+    return 1 - float(misfit_mm @ misfit_mm) / total_mm2 if total_mm2 else None
 
 
 def _choose_days(record: Record, interval_days: float, form: Form) -> Floats:

@@ -78,6 +78,8 @@ def _judged(plate: Plate, fits: Mapping[str, Fit], criteria: Criteria) -> Estima
         if isinstance(fit, NoFit):
             return with_creep(at_rest) if (at_rest := _at_rest(plate)) else fit
         estimates.append(with_creep(estimate_by(method, fit, plate, criteria.residual_years)))
+    if len(estimates) == 1:
+        return estimates[0]
     worst = min(estimates, key=lambda e: e.consolidation_pct)
     most = max(estimates, key=lambda e: e.residual_mm)
     return replace(worst, residual_mm=most.residual_mm, spare_mm=most.spare_mm)

@@ -74,9 +74,10 @@ def judge(evidence: Evidence, night: date, was_ready: Callable[[], bool]) -> Ver
         return _loading(verdict, zone, loading[0].name, loading[0].load.reason, day)
     if not obstacles and all(check.passed for check in checks):
         return _ready(verdict, evidence, day)
-    eased = tuple(check.eased() if zone.criteria.hold_ready else check for check in checks)
-    within_slack = all(c.passed for c in eased) and all(o.within_scatter for o in obstacles)
+    ease = Check.eased if zone.criteria.hold_ready else lambda check: check
+    within_slack = all(ease(c).passed for c in checks) and all(o.within_scatter for o in obstacles)
     if within_slack and was_ready():
+        eased = tuple(map(ease, checks))
         held = replace(verdict, checks=eased, gates=tuple(map(Gate.eased, gates)), held=True)
         return _ready(held, evidence, day)
     if all(check.passed for check in checks):

@@ -7,7 +7,6 @@ the faster settlement will go on.
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import reduce
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -107,7 +106,8 @@ class _Tested(NamedTuple):
 
 def _shared_departures(tested: Sequence[_Tested], least_gain: float) -> list[Departure]:
     """Those of the plates' mean, over the surveys under constant load that have them all."""
-    dates = reduce(np.intersect1d, (np.floor(one.record.days) for one in tested))
+    by_plate = (set(np.floor(one.record.days).tolist()) for one in tested)
+    dates = np.array(sorted(set.intersection(*by_plate)))
     dates = dates[dates >= max(np.floor(one.plate.window.days[0]) for one in tested)]
     picks = [(one, one.record.days.searchsorted(dates)) for one in tested]
     days = np.max([one.record.days[at] for one, at in picks], axis=0)
@@ -152,8 +152,9 @@ def _tested_record(plate: Plate, zone: Zone) -> tuple[Record, Floats]:
     Two odd readings in a row bear each other out, so those are tested too.
     """
     clean, days, mm = plate.clean, plate.clean.record.days, plate.clean.record.settlement_mm
-    odd = (clean.days > days[-1]) & np.isin(clean.flag, ("unconfirmed", "spike"))
-    if len(np.unique(np.floor(clean.days[odd]))) > 1 and (clean.settlement_mm[odd] > mm[-1]).all():
+    newer = range(clean.days.searchsorted(days[-1], "right"), len(clean.days))
+    odd = [i for i in newer if clean.flag[i] in ("unconfirmed", "spike")]
+    if len({clean.days[i] // 1 for i in odd}) > 1 and (clean.settlement_mm[odd] > mm[-1]).all():
         later = Record.of(clean.days[odd], clean.settlement_mm[odd])
         days, mm = np.append(days, later.days), np.append(mm, later.settlement_mm)
     for correction in zone.corrections:
@@ -164,7 +165,7 @@ def _tested_record(plate: Plate, zone: Zone) -> tuple[Record, Floats]:
                 rate = (mm[at - 1] - mm[back]) / (days[at - 1] - days[back])
                 jump_mm = mm[at] - mm[at - 1] - rate * (days[at] - days[at - 1])
                 mm = mm + jump_mm * (days < days[at])
-    return Record(days, mm), clean.record_noise_mm.take(range(len(days)), mode="clip")
+    return Record(days, mm), clean.record_noise_mm.take(np.arange(len(days)), mode="clip")
 
 
 def _fell_short(one: _Tested, day: float, earlier: Forecast | NoFit) -> Miss | None:
