@@ -54,7 +54,9 @@ def backfill(
     run, project = Run("backfill"), load_project(folder)
     store = Store(project.folder)
     columns = *Progress.get_default_columns(), MofNCompleteColumn()
-    bar = Progress(*columns, console=Console(stderr=True), disable=not progress)
+    bar = Progress(
+        *columns, console=Console(stderr=True), refresh_per_second=1, disable=not progress
+    )
     with logging_run(project.folder, "backfill"), store.locked():
         site = read_site(project)
         nights = _nights(site, start, end, every_days)
@@ -91,14 +93,15 @@ def _replay(
     """Publish a month at a time, so that an interruption loses little. Yields nights done."""
     nights = list(due)
     # The last night goes first: `readings` must belong to the latest night stored, at any moment.
-    if nights and nights[-1] >= (store.latest_night() or date.min):
-        last = nights.pop()
-        results = tabulate(site, workers.map(judge_zones, batches(site), last), last)
-        publish(results, replay_alerts(site.project, results.tables, [last]), run, due[last])
-        yield 1
+    last = nights.pop() if nights and nights[-1] >= (store.latest_night() or date.min) else None
+    judged = workers.map(judge_zones, batches(site) if last else [], last)
     months = {name: list(days) for name, days in groupby(nights, lambda n: f"{n:%Y-%m}")}
     inputs, parts = Inputs.of(site), batches(site, REPLAY_PLATES)
     replayed = workers.stream(replay, ((part, days) for days in months.values() for part in parts))
+    if last:
+        results = tabulate(site, list(judged), last)
+        publish(results, replay_alerts(site.project, results.tables, [last]), run, due[last])
+        yield 1
     for name, days in months.items():
         tables = with_reject_notices(site, joined(islice(replayed, len(parts))), days)
         alerts = replay_alerts(site.project, tables, days)

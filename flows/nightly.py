@@ -54,7 +54,7 @@ def judge_site(site: Site, as_of: date | None, dask_address: str | None = None) 
     """Judge every zone, a batch at a time, and gather the night's tables."""
     night = as_of or site.today
     with workers_for(site.plate_count, dask_address) as workers:
-        verdicts = workers.map(judge_zones, batches(site), night)
+        verdicts = list(workers.map(judge_zones, batches(site), night))
     return tabulate(site, verdicts, night)
 
 

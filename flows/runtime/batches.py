@@ -12,8 +12,9 @@ from tasks.step import log_counts, step
 SMALL_SITE_PLATES = 40
 # A worker holds one batch's fits. With twice this, 20,000 plates took 3.0 GB on two cores.
 NIGHT_PLATES = 250
-# With a month of nights each, tasks of this size run for a second or two.
-REPLAY_PLATES = 50
+# With a month of nights each, tasks of this size run for about ten seconds, of which Prefect takes
+# half a second. Larger ones would leave a core idle for longer at the end.
+REPLAY_PLATES = 100
 
 
 @step("split into batches", large=True)

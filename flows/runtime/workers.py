@@ -5,6 +5,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any, TypeVar
 
 from prefect import Task
@@ -35,7 +36,7 @@ class Workers:
     runner: TaskRunner[Any] | None = None
     count: int = 1
 
-    def map(self, work: Callable[..., R], batches: Sequence[Batch], *shared: Any) -> list[R]:
+    def map(self, work: Callable[..., R], batches: Sequence[Batch], *shared: Any) -> Iterator[R]:
         """`work(batch, *shared)` for each batch. The steps that it calls run in the same worker.
 
         So only rows come back: sending fits between processes takes as long as making them.
@@ -43,29 +44,35 @@ class Workers:
         if self.runner and not isinstance(work, Task):
             work = step("zones {batch.label}")(work)
             work.on_running(_release_last_batch)
-        return list(self.stream(work, ((batch, *shared) for batch in batches)))
+        return self.stream(work, ((batch, *shared) for batch in batches))
 
     def stream(self, task: Callable[..., R], jobs: Iterable[tuple[Any, ...]]) -> Iterator[R]:
         """Run a task on each set of arguments, giving the results in order as they come.
 
         Unlike `Task.map`, it hands over a few jobs at a time, lest their copies fill the memory.
+        The first few start at once, so that workers need not wait for earlier results to be used.
         """
-        if self.runner is None:
-            yield from (task(*job) for job in jobs)
-            return
+        if (runner := self.runner) is None:
+            return (task(*job) for job in jobs)
         assert isinstance(task, Task)
-        waiting: deque[PrefectFuture[R]] = deque()
-        for job in jobs:
-            parameters = get_call_parameters(task.fn, job, {})
-            # Prefect draws its graph by the identity of results, which pickling loses both ways.
-            edges: dict[str, Any] = {
-                k: collect_task_run_inputs_sync(v, max_depth=0) for k, v in parameters.items()
-            }
-            waiting.append(self.runner.submit(task, parameters, dependencies=edges))
-            if len(waiting) >= 3 * self.count:
-                yield _linked_result(waiting.popleft())
-        while waiting:
-            yield _linked_result(waiting.popleft())
+        futures = (_submit(runner, task, job) for job in jobs)
+        return _results(deque(islice(futures, 3 * self.count)), futures)
+
+
+def _submit(runner: TaskRunner[Any], task: Task[..., R], job: tuple[Any, ...]) -> PrefectFuture[R]:
+    parameters = get_call_parameters(task.fn, job, {})
+    # Prefect draws its graph by the identity of results, which pickling loses both ways.
+    edges: dict[str, Any] = {
+        name: collect_task_run_inputs_sync(value, max_depth=0) for name, value in parameters.items()
+    }
+    future: PrefectFuture[R] = runner.submit(task, parameters, dependencies=edges)
+    return future
+
+
+def _results(started: deque[PrefectFuture[R]], later: Iterator[PrefectFuture[R]]) -> Iterator[R]:
+    while started:
+        yield _linked_result(started.popleft())
+        started.extend(islice(later, 1))
 
 
 def _release_last_batch(task: object, task_run: object, state: object) -> None:
