@@ -1,9 +1,9 @@
 """The posterior as an ensemble of 160 equally likely curves, drawn without random numbers."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 from scipy.special import ndtri
@@ -62,6 +62,10 @@ class Ensemble:
     remaining_at_full_load: Floats
     age_days: float
     last_creep_age_days: float
+
+    def without_power_law(self) -> Self:
+        """The same curves, as consolidation and creep alone give them."""
+        return replace(self, correction_mm=np.zeros(SIZE))
 
     def tau_days(self) -> Floats:
         """Each curve's time constant."""

@@ -30,10 +30,10 @@ _QUICKEST_DAYS, _USUAL_DAYS = 15.0, 90.0
 # A departure this large is worth an alert even while the plate is far from its limits.
 _LARGE_MM, _LARGE_SHARE = 30.0, 0.05
 # Noise that lingers for weeks gives sound plates shortfalls up to this size: benchmarks/troubles.
-_SCATTER_MM, _SCATTER_SD, _SCATTER_DAYS = 12.0, 5.0, 90.0
-# These gains, of a zone and a plate, are enough where under a quarter of what was foretold came.
+_SCATTER_MM, _SCATTER_SD, _SCATTER_DAYS = 12.0, 6.0, 180.0
+# These gains, of a zone and a plate, are enough where under this share of what was foretold came.
 # Sound plates seldom fall that far short, and stopped ones always do: benchmarks/troubles.
-_FAINT_GAINS, _STOPPED_SHARE = (4.5, 14.0), 0.25
+_FAINT_GAINS, _STOPPED_SHARE = (4.5, 14.0), 0.4
 
 
 class Miss(NamedTuple):
@@ -171,9 +171,14 @@ def _tested_record(plate: Plate, zone: Zone) -> tuple[Record, Floats]:
 def _fell_short(one: _Tested, day: float, earlier: Forecast | NoFit) -> Miss | None:
     """A miss if the plate has not caught up, and fails the criteria by its earlier forecast."""
     then_mm, now_mm, now_day = one.record.at(day), one.record.settlement_mm[-1], one.record.days[-1]
+    noise_mm = one.noise_mm[-1]
     if isinstance(earlier, Forecast):
-        foretold_mm = earlier.settlement_at(now_day).item() - then_mm
-        least_mm = max(earlier.band_at(now_day)[0].item() - then_mm, foretold_mm / 2)
+        # The power law is a rule for the average plate, which a sound one need not keep to.
+        curves = replace(earlier, ensemble=earlier.ensemble.without_power_law())
+        foretold_mm = curves.settlement_at(now_day).item() - then_mm
+        least_mm = max(curves.band_at(now_day)[0].item() - then_mm, foretold_mm / 2)
+        # The cleaning sees only the noise that is new at each survey, not what lingers.
+        noise_mm = max(noise_mm, earlier.noise_mm)
         then = estimate_by("forecast", earlier, one.plate, one.zone.criteria.residual_years)
         final_mm = 100 * earlier.now_mm / max(then.consolidation_pct, 1.0)
         left_mm = then.residual_mm + earlier.now_mm - now_mm
@@ -188,7 +193,7 @@ def _fell_short(one: _Tested, day: float, earlier: Forecast | NoFit) -> Miss | N
     if now_mm - then_mm >= least_mm or one.meets(worse):
         return None
     short_mm = then_mm + foretold_mm - now_mm
-    is_small = short_mm < max(_SCATTER_MM, _SCATTER_SD * one.noise_mm[-1])
+    is_small = short_mm < max(_SCATTER_MM, _SCATTER_SD * noise_mm)
     within_scatter = is_small and now_day - day < _SCATTER_DAYS
     return Miss(one.plate.name, "short", day, now_mm - then_mm, foretold_mm, bool(within_scatter))
 
