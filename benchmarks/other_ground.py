@@ -2,19 +2,23 @@
 
 Each zone has the loads, surveys and noise of a plain zone of benchmarks.ground, but settles along
 one of the curves below. All of that settlement counts as primary. The forecast is asked for U = 90%
-at three surveys while the slowest plate is truly under 89%.
+at three surveys while the slowest plate is truly under 89%: as the ground is and with creep added,
+each with and without a word of the soil.
 
 Run: python -m benchmarks.other_ground [--zones 100]
 """
 
 import argparse
 from collections.abc import Callable
+from itertools import product
 
 import numpy as np
 
 from benchmarks.ground import SimulatedZone, simulate_zone
+from settlewatch.creep.soil import CreepSettings, creep_prior
 from settlewatch.days import Floats
 from settlewatch.forecast import Forecast, forecast_zone
+from settlewatch.forecast.creep import ANY_SOIL
 from settlewatch.loading import Lift, LoadHistory
 from settlewatch.record import Record
 
@@ -27,6 +31,7 @@ CURVES: dict[str, Callable[[Floats], Floats]] = {
 }
 IMMEDIATE_SHARE = 0.1
 EARLY_DEGREES = 0.84, 0.87, 0.887
+CLAY = creep_prior(CreepSettings(soil="clay"), None)
 
 
 def degrees(site: SimulatedZone, curve: str, seed: int) -> Floats:
@@ -40,18 +45,28 @@ def degrees(site: SimulatedZone, curve: str, seed: int) -> Floats:
     return np.asarray((age_days > 0) * (1 - remaining) @ loads_kpa / loads_kpa.sum())
 
 
-def passes_early_at(curve: str, seed: int) -> float | None:
+def creep_shares(site: SimulatedZone, degree: Floats, seed: int) -> Floats:
+    """Creep of 4 to 16% of the primary settlement for each tenfold of time, from about U = 60%."""
+    rng = np.random.default_rng([seed, 1])
+    onset_days = site.survey_days[(degree > 0.6).argmax(axis=1), None] * rng.uniform(0.5, 1.5)
+    tenfolds = np.log10(1 + site.survey_days / np.maximum(onset_days, 10))
+    return np.asarray(0.04 * 4 ** rng.random() * degree * tenfolds)
+
+
+def passes_early_at(
+    curve: str, seed: int, creeps: bool = False, soil_given: bool = False
+) -> float | None:
     """The slowest plate's true U in %, if every plate passes too soon."""
     site = simulate_zone("drains", seed)
     noise_mm = site.read_mm - np.transpose([site.true_at(day) for day in site.survey_days])
     degree = degrees(site, curve, seed)
-    read_mm, slowest = degree * site.final_mm[:, None] + noise_mm, degree.min(axis=0)
+    settled = degree + creeps * creep_shares(site, degree, seed)
+    read_mm, slowest = settled * site.final_mm[:, None] + noise_mm, degree.min(axis=0)
     lifts = tuple(Lift(*ramp) for ramp in site.ramps) if seed % 2 else ()
     loads = [LoadHistory("constant", lifts, site.full_load_day)] * len(read_mm)
     for count in slowest.searchsorted(EARLY_DEGREES):
-        fits = forecast_zone(
-            [Record(site.survey_days[:count], mm[:count]) for mm in read_mm], loads
-        )
+        records = [Record(site.survey_days[:count], mm[:count]) for mm in read_mm]
+        fits = forecast_zone(records, loads, CLAY if soil_given else ANY_SOIL)
         if all(isinstance(f, Forecast) and f.cautious_consolidation_pct() >= 90 for f in fits):
             return float(100 * slowest[count - 1])
     return None
@@ -61,10 +76,11 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--zones", type=int, default=100, help="for each curve")
     seeds = range(61_000, 61_000 + parser.parse_args().zones)
-    for curve in CURVES:
-        early = [pct for seed in seeds if (pct := passes_early_at(curve, seed))]
+    for curve, creeps, given in product(CURVES, (False, True), (False, True)):
+        early = [pct for seed in seeds if (pct := passes_early_at(curve, seed, creeps, given))]
+        name = curve + ", with creep" * creeps + ", soil given" * given
         worst = f", the worst at U = {min(early):.0f}%" if early else ""
-        print(f"{curve}: {len(early)} of {len(seeds)} zones early{worst}", flush=True)
+        print(f"{name}: {len(early)} of {len(seeds)} zones early{worst}", flush=True)
 
 
 if __name__ == "__main__":

@@ -46,7 +46,7 @@ FAMILIES = {
     "two_layers": ((0.31, 24), (0.30, 16), (0.03, 4), (0, 0)),
     "stiffening": ((0.14, 10), (0.21, 10), (0.02, 6), (0, 0)),
     "slowing": ((0.01, 2), (0, 0), (0.005, 2), (0, 0)),
-    "hyperbola": ((0.065, 1), (0, 0), (0.02, 1), (0, 0)),
+    "hyperbola": ((0.065, 1), (0.035, 4), (0.02, 1), (0, 0)),
     "slow_start": ((0, 0), (0, 0), (0.01, 2), (0, 0)),
 }
 # With drains, the part of the slowest rate that is vertical flow. A judgement of usual spacings.
@@ -75,8 +75,9 @@ LEAST_AMPLITUDE_SHARE = 0.01
 # ---- Creep
 
 # The chance that the readings hold creep: on any soil, and on one that is said to creep.
-# Benchmarks, and a judgement. More takes a long tail for creep rather than a slow layer, raising U.
-CREEP_CHANCE, STATED_CREEP_CHANCE = 0.45, 0.9
+# Benchmarks. More takes a long tail for creep rather than a slow layer, raising U: at 0.9, naming
+# the soil lets a fifth of the creeping three-layer zones of benchmarks.other_ground pass early.
+CREEP_CHANCE, STATED_CREEP_CHANCE = 0.45, 0.75
 # The shapes' creep for each tenfold of time, over their primary settlement. A judgement: from stiff
 # clay under a heavy load to peat.
 CREEP_SHARES = (0.03, 0.3)

@@ -26,6 +26,9 @@ _TIMES = np.geomspace(0.05, 50, 60)
 _DECAY = np.exp(-np.outer(_TIMES, grid.MODE_RATES))
 # lg(1 + t / onset) as modes: creep that does not hold consolidation back.
 _FREE_CREEP = grid.LOG_STEP / math.log(10) * np.exp(-c.CREEP_ONSET_TAUS * grid.MODE_RATES)
+# The families that have it: a layer that creeps apart from the one that drains, and the hyperbola,
+# which has no slowest rate to couple it to.
+_UNCOUPLED = "creeping_layer", "hyperbola"
 
 
 class Shapes(NamedTuple):
@@ -70,7 +73,7 @@ def shapes() -> Shapes:
             for i, quantiles in enumerate((ranks + 0.5) / max(count, 1)):
                 share = creeps * log_between(c.CREEP_SHARES, quantiles[-1])
                 layers = layers_of(name, quantiles[:-1], creeps=creeps)
-                modes = _modes(layers, coupled_creep=0 if name == "creeping_layer" else share)
+                modes = _modes(layers, coupled_creep=0 if name in _UNCOUPLED else share)
                 rows.append((name, staged, share, weight / count, i % 6 == 0, *modes))
     family, is_staged, creep_share, weights, coarse, primary, creep = map(
         np.array, zip(*rows, strict=True)
