@@ -232,7 +232,7 @@ def report(calls: pd.DataFrame, scores: pd.DataFrame, unloaded: pd.DataFrame) ->
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--zones", type=int, default=100, help="for each kind of ground")
-    parser.add_argument("--first-seed", type=int, default=70_000, help="lower ones set the priors")
+    parser.add_argument("--first-seed", type=int, default=80_000, help="lower ones set the priors")
     parser.add_argument("--plain", action="store_true", help="no creep, fits or seasonal swings")
     parser.add_argument("--alone", action="store_true", help="keep one plate of each zone")
     parser.add_argument("--methods", nargs="+", choices=METHODS, default=["forecast"])

@@ -10,6 +10,8 @@ Run: python -m benchmarks.other_ground [--zones 100]
 
 import argparse
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from itertools import product
 
 import numpy as np
@@ -77,7 +79,9 @@ def main() -> None:
     parser.add_argument("--zones", type=int, default=100, help="for each curve")
     seeds = range(61_000, 61_000 + parser.parse_args().zones)
     for curve, creeps, given in product(CURVES, (False, True), (False, True)):
-        early = [pct for seed in seeds if (pct := passes_early_at(curve, seed, creeps, given))]
+        with ProcessPoolExecutor() as pool:
+            trial = partial(passes_early_at, curve, creeps=creeps, soil_given=given)
+            early = list(filter(None, pool.map(trial, seeds)))
         name = curve + ", with creep" * creeps + ", soil given" * given
         worst = f", the worst at U = {min(early):.0f}%" if early else ""
         print(f"{name}: {len(early)} of {len(seeds)} zones early{worst}", flush=True)

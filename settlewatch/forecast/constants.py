@@ -1,6 +1,6 @@
 """The forecast's tuned numbers: what each is, where it came from, and what moving it does.
 
-"Benchmarks" means chosen by trial on benchmarks.known_truth (seeds under 70,000) and
+"Benchmarks" means chosen by trial on benchmarks.known_truth (seeds under 80,000) and
 benchmarks.real_records. "A judgement" was never fitted by itself, though the benchmarks were run
 with it. A number with no unit in its name is a ratio. The sizes of grids, which set only speed and
 resolution, stand beside the code that uses them.

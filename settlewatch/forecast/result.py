@@ -15,8 +15,8 @@ from settlewatch.record import as_days
 
 _TAIL = SIZE // 20
 # The waits from the last reading at which a limit is tested, to find its date.
-# They are close for the first three years, and reach 200.
-WAIT_DAYS = np.append(10 * (1.3 ** np.arange(19.0) - 1), np.geomspace(6, 200, 5) * DAYS_PER_YEAR)
+# They are close for the first ten years, and reach 200.
+WAIT_DAYS = np.append(10 * (1.3 ** np.arange(24.0) - 1), np.geomspace(20, 200, 4) * DAYS_PER_YEAR)
 _WAIT_DECAY = decay(WAIT_DAYS).T.copy()
 _CURVES = np.arange(SIZE)
 

@@ -114,3 +114,9 @@ def test_a_seasons_lull_is_not_taken_for_the_end_of_consolidation():
 
 def test_hyperbolic_ground_is_seldom_taken_for_creep_and_passed_early():
     assert sum(passes_early_at("hyperbola", seed) is not None for seed in range(20)) <= 3
+
+
+@pytest.mark.parametrize("curve", ["hyperbola", "three layers"])
+def test_naming_the_soil_does_not_pass_slow_consolidation_as_creep(curve):
+    early = [passes_early_at(curve, seed, creeps=True, soil_given=True) for seed in range(20)]
+    assert sum(map(bool, early)) <= 2
