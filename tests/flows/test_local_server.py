@@ -45,8 +45,13 @@ def test_a_configured_server_that_wants_its_password_says_so(prefect_url):
 
 @pytest.mark.slow
 def test_a_server_prunes_our_old_runs_and_no_others(api):
+    def answer(path, content):
+        # 503 is a busy database, which Prefect's own client would try again too.
+        tries = (api.post(path, json=content) for _ in range(10))
+        return next(each for each in tries if each.status_code != 503).raise_for_status()
+
     def post(path, content):
-        return api.post(path, json=content).raise_for_status().json()
+        return answer(path, content).json()
 
     def run_of(flow, age_days, parameters):
         moment = (datetime.now(UTC) - timedelta(age_days)).isoformat()
@@ -56,7 +61,7 @@ def test_a_server_prunes_our_old_runs_and_no_others(api):
         post("/task_runs/", of_run | {"task_key": "clean", "dynamic_key": "0"})
         post("/artifacts/", of_run | {"key": "verdicts", "data": "A"})
         line = {"name": "x", "level": 20, "message": "x", "timestamp": moment}
-        api.post("/logs/", json=[of_run | line]).raise_for_status()
+        answer("/logs/", [of_run | line])
         return of_run["flow_run_id"]
 
     def rows(run):
