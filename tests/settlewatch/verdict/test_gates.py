@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from benchmarks.troubles.site import Site
+from benchmarks.troubles.unseen import part_of_the_surcharge_is_borrowed
 from settlewatch.cleaning import Correction
 from settlewatch.verdict import Timeline
 from settlewatch.verdict.notices import notices
@@ -94,6 +96,23 @@ def test_acceleration_alerts_as_a_possible_slip(plates, surveys):
 def test_a_seasonal_swing_on_finished_ground_holds_nothing(phase):
     assessment = assess(plus(10 * np.sin(2 * np.pi * (DAYS / 365 + phase))))
     assert [notice.kind for notice in notices(assessment)] == ["unload_ready"]
+
+
+def simulated(site, survey):
+    zone = zone_of(site.table(), full_load_date=None, design_fill_m=site.design_fill_m)
+    return Timeline(zone).assess(site.date(site.days[survey]))
+
+
+@pytest.mark.parametrize(("seed", "survey"), [(751091, 72), (751097, 116)])
+def test_a_lull_in_noise_that_lingers_does_not_block_a_sound_zone(seed, survey):
+    assert simulated(Site("A", seed), survey).verdict.status == "ready"
+
+
+def test_a_faint_slowing_of_the_whole_zone_holds_it():
+    part_of_the_surcharge_is_borrowed(site := Site("A", 711239))
+    assessment = simulated(site, 51)
+    assert all(check.passed for check in assessment.verdict.checks)
+    assert failed(assessment) == ["prediction_borne_out"]
 
 
 def test_a_stop_that_cannot_change_the_verdict_holds_nothing():
