@@ -54,9 +54,8 @@ def backfill(
     run, project = Run("backfill"), load_project(folder)
     store = Store(project.folder)
     columns = *Progress.get_default_columns(), MofNCompleteColumn()
-    bar = Progress(
-        *columns, console=Console(stderr=True), refresh_per_second=1, disable=not progress
-    )
+    console = Console(stderr=True)
+    bar = Progress(*columns, console=console, refresh_per_second=1, disable=not progress)
     with logging_run(project.folder, "backfill"), store.locked():
         site = read_site(project)
         nights = _nights(site, start, end, every_days)
@@ -92,7 +91,7 @@ def _replay(
 ) -> Iterator[int]:
     """Publish a month at a time, so that an interruption loses little. Yields nights done."""
     nights = list(due)
-    # The last night goes first: `readings` must belong to the latest night stored, at any moment.
+    # The last night is stored first: `readings` must always belong to the latest night stored.
     last = nights.pop() if nights and nights[-1] >= (store.latest_night() or date.min) else None
     judged = workers.map(judge_zones, batches(site) if last else [], last)
     months = {name: list(days) for name, days in groupby(nights, lambda n: f"{n:%Y-%m}")}

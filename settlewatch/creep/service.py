@@ -91,7 +91,9 @@ class Service:
 
     def day_met(self, limit_mm: float, extra: ExtraLoad | None = None) -> Interval:
         """The day from which unloading leaves a residual within the limit."""
-        return self.forecast.residual_day(self.residuals_mm(WAIT_DAYS, extra), limit_mm, self.years)
+        return self.forecast.residual_day(
+            self.residuals_mm(WAIT_DAYS, extra).T, limit_mm, self.years
+        )
 
     def movements_mm(
         self, wait_days: Floats, held_days: Floats | float, extra: ExtraLoad | None = None

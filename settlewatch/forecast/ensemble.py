@@ -136,7 +136,7 @@ def _modes(ensemble: Ensemble) -> _Modes:
 def draw_ensemble(posterior: Posterior, shape_probability: Floats, creep: CreepPrior) -> Ensemble:
     """Pick candidates at even steps of probability, and give each a draw of its own errors."""
     # In order of the settlement to come, so that its quantiles are sampled evenly.
-    order = (posterior.amplitude_mm * posterior.remaining).argsort()
+    order = (posterior.amplitude_mm * posterior.remaining).argsort(kind="stable")
     cumulative = (shape_probability[:, None] * posterior.probability).ravel()[order].cumsum()
     picked = order[cumulative.searchsorted(_QUANTILES * cumulative[-1])]
     shape, misfit_ratio = picked // posterior.probability.shape[1], posterior.misfit_ratio[picked]

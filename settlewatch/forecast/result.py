@@ -129,15 +129,16 @@ class Forecast:
         if residual_mm is not None:
             to_come_mm = primary_mm(_share_within(residual_years))
             to_come_mm += self.creeps_mm(WAIT_DAYS, residual_years)
-            met["residual"] = self.residual_day(to_come_mm, residual_mm, residual_years)
+            met["residual"] = self.residual_day(to_come_mm.T, residual_mm, residual_years)
         if rate_mm_per_day is not None:
             rates = primary_mm(DECAY_PER_DAY) + ensemble.creep_mm(WAIT_DAYS, 1.0)
             met["rate"] = interval(self.end_day + _wait_days(rates, rate_mm_per_day))
         return met
 
     def residual_day(self, residuals_mm: Floats, limit_mm: float, years: float | None) -> Interval:
-        """The day on which a residual, by WAIT_DAYS and curve, comes down to its limit."""
-        low, mid, high = self._days(_wait_days(residuals_mm, limit_mm), self.residual_risk(years))
+        """The day on which a residual, given by curve at WAIT_DAYS, comes down to its limit."""
+        wait_days = _wait_days(residuals_mm.T, limit_mm)
+        low, mid, high = self._days(wait_days, self.residual_risk(years))
         # Further readings narrow creep so slowly that the verdict comes about the latest day.
         return Interval(low, high if self.includes_creep else mid, high)
 
