@@ -89,7 +89,7 @@ def _columns(age_days: Floats) -> _Columns:
 
 
 def _decorrelated(columns: Floats) -> Floats:
-    """What is new in each row, for noise that is correlated from one survey to the next."""
+    """Take from each survey's row the part of its noise that is carried over from the last."""
     fresh = columns.copy()
     fresh[0] *= (1 - _NOISE_CORRELATION**2) ** 0.5
     fresh[1:] -= _NOISE_CORRELATION * columns[:-1]

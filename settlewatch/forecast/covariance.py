@@ -204,7 +204,11 @@ def _rough_fit(window: Window) -> Floats:
 
 @lru_cache(KEPT)
 def _rough_curves(points: Points) -> tuple[Floats, Floats, Floats]:
-    """For each tau: the increments, the past ones over their days, and the two's dot product."""
+    """The rough fit's curves of unit amplitude, a row for each tau.
+
+    Returns their increments; the past ones weighted by one over their days; and the weighted sum
+    of those increments' squares, by which least squares divides.
+    """
     age_days, past = points.age_days, len(points.age_days) - 1
     root = 1 / (1 + _RATES_PER_DAY * (_with_future(points) / 3))
     remaining = root * root * root

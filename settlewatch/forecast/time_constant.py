@@ -23,7 +23,6 @@ _PRIOR_INDEX = (LOG_TAUS[0] - math.log(TAU_MEDIAN_DAYS)) / LOG_STEP
 _PRIOR_INDEX_SD = TAU_LOG_SD / LOG_STEP
 _WHOLE_INDICES = np.arange(len(LOG_TAUS), dtype=float)
 _MOMENTS = _WHOLE_INDICES ** np.arange(3)[:, None]
-_LOG_PRIOR = -0.5 * ((_WHOLE_INDICES[:, None] - _PRIOR_INDEX) / _PRIOR_INDEX_SD) ** 2
 _RATE_OF_MODE = np.arange(MODES)[:, None] + np.arange(len(LOG_TAUS))
 # In indices: the narrowest peak that whole indices resolve, and the longest step that is linear.
 _RESOLVED_SD, _LONGEST_STEP = 0.6, 0.7
@@ -80,6 +79,9 @@ def _by_rate(points: Points) -> tuple[Floats, Floats]:
 def prior_deviance(tau_index: Floats) -> Floats:
     """-2 ln of the prior on the time constant, up to a constant."""
     return np.asarray(((tau_index - _PRIOR_INDEX) / _PRIOR_INDEX_SD) ** 2)
+
+
+_LOG_PRIOR = -0.5 * prior_deviance(_WHOLE_INDICES)[:, None]
 
 
 def locate(table: Floats, observed_mm: Floats, precision: Floats) -> tuple[Floats, Floats]:
